@@ -1,4 +1,4 @@
-//! Checks the library crates on other targets: builds for a microcontroller, tests on emulated ARM.
+//! Checks the library crates on other targets: builds for bare metal, tests on emulated ARM.
 
 use std::{
     env, fs,
@@ -12,6 +12,8 @@ use crate::toolchain::Toolchain;
 
 const ARM: &str = "aarch64-unknown-linux-gnu";
 const MICROCONTROLLER: &str = "thumbv7em-none-eabihf";
+/// An x86-64 with no vector registers.
+const BARE_X86: &str = "x86_64-unknown-none";
 const EMULATOR: &str = "qemu-aarch64";
 const LINKER: &str = "aarch64-linux-gnu-gcc";
 
@@ -41,6 +43,9 @@ enum Target {
     Aarch64,
     /// Build each crate for a Cortex-M4F, with and without `alloc`
     Thumbv7em,
+    /// Build each crate for x86-64 without SSE, with and without `alloc`
+    #[value(name = "x86_64-none")]
+    BareX86,
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
@@ -51,8 +56,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         is_wanted.then(|| Toolchain::find(triple).map_err(|error| missing.push(error)).ok())?
     };
     let microcontroller = toolchain(Target::Thumbv7em, MICROCONTROLLER);
+    let bare_x86 = toolchain(Target::BareX86, BARE_X86);
     let arm = toolchain(Target::Aarch64, ARM);
-    let emulated = (args.only != Some(Target::Thumbv7em))
+    let emulated = args
+        .only
+        .is_none_or(|only| only == Target::Aarch64)
         .then(|| find_arm_libraries().map_err(|error| missing.push(error)).ok())
         .flatten();
     let missing: Vec<_> = missing.iter().map(ToString::to_string).collect();
@@ -62,8 +70,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
 
     let crates = library_crates(&root().join("crates")).context("cannot list the crates")?;
-    if let Some(toolchain) = microcontroller {
-        build_for_microcontroller(&toolchain, &crates)?;
+    for toolchain in [microcontroller, bare_x86].into_iter().flatten() {
+        build_for_bare_metal(&toolchain, &crates)?;
     }
     if let Some((toolchain, libraries)) = arm.zip(emulated) {
         test_on_arm(&toolchain, &libraries, &crates, &args.test_args)?;
@@ -72,7 +80,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 /// One crate at a time: in a joint build, one crate's features would switch on another's.
-fn build_for_microcontroller(toolchain: &Toolchain, crates: &[String]) -> Result<()> {
+fn build_for_bare_metal(toolchain: &Toolchain, crates: &[String]) -> Result<()> {
     for (features, std_crates) in [("", "core"), ("alloc", "core,alloc")] {
         for name in crates {
             let mut cargo = cargo(toolchain, "build", std_crates);

@@ -2,6 +2,8 @@
 
 use core::{fmt, str::FromStr};
 
+use crate::cfg_if;
+
 /// A family of instructions that Tansy has kernels for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -19,13 +21,18 @@ pub enum InstructionSet {
 
 /// Whether the CPU has every named feature. Without `std` only the build's own flags count.
 macro_rules! x86_has {
-    ($($feature:tt),+) => {{
-        #[cfg(all(target_arch = "x86_64", feature = "std"))]
-        let has = $(std::is_x86_feature_detected!($feature))&&+;
-        #[cfg(not(all(target_arch = "x86_64", feature = "std")))]
-        let has = cfg!(all(target_arch = "x86_64", $(target_feature = $feature),+));
-        has
-    }};
+    ($($feature:tt),+) => {
+        cfg_if! {
+            if #[x86] {
+                cfg_select! {
+                    feature = "std" => { $(std::is_x86_feature_detected!($feature))&&+ }
+                    _ => { cfg!(all($(target_feature = $feature),+)) }
+                }
+            } else {
+                false
+            }
+        }
+    };
 }
 
 impl InstructionSet {
@@ -50,11 +57,7 @@ impl InstructionSet {
                     && x86_has!("avx512f", "avx512bw", "avx512vl", "avx512dq", "avx512cd")
                     && x86_has!("avx512vbmi", "avx512vbmi2", "avx512bitalg", "gfni")
             }
-            Self::Neon => cfg!(all(
-                target_arch = "aarch64",
-                target_endian = "little",
-                target_feature = "neon"
-            )),
+            Self::Neon => cfg_if! { if #[neon] { true } else { false } },
         }
     }
 }
@@ -100,16 +103,6 @@ impl Backend {
     /// Every back end that this CPU runs, slowest first.
     pub fn available() -> impl DoubleEndedIterator<Item = Self> {
         InstructionSet::SLOWEST_FIRST.into_iter().filter_map(|set| Self::new(set).ok())
-    }
-
-    /// Runs portable code, compiled for the instructions that this back end has. That reaches as
-    /// far as inlining does, so mark `job` and what it calls `#[inline(always)]`.
-    #[inline(always)]
-    pub fn run<T>(self, job: impl FnOnce() -> T) -> T {
-        #[cfg(target_arch = "x86_64")]
-        return crate::x86::run(self, job);
-        #[cfg(not(target_arch = "x86_64"))]
-        job()
     }
 
     /// The instructions that this back end may use.

@@ -7,9 +7,9 @@ extern crate std;
 mod backend;
 mod backward;
 mod forward;
+mod platform;
+mod run;
 mod words;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 pub use backend::{Backend, BackendError, InstructionSet};
 pub use backward::{BackwardBitReader, BackwardBitWriter};

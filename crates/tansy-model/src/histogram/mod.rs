@@ -1,12 +1,13 @@
 //! Counting bytes.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
+cfg_if! {
+    if #[x86] {
+        mod avx512;
+    }
+}
 mod scalar;
 
-use tansy_bits::Backend;
-#[cfg(target_arch = "x86_64")]
-use tansy_bits::InstructionSet;
+use tansy_bits::{Backend, cfg_if};
 
 use crate::size_estimate;
 
@@ -56,14 +57,7 @@ impl Histogram {
 
     /// Like [`add`](Self::add), on the given back end.
     pub fn add_with(&mut self, backend: Backend, data: &[u8]) {
-        match backend.instruction_set() {
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => avx512::count(backend, data, &mut self.counts),
-            _ => backend.run(
-                #[inline(always)]
-                || scalar::count(data, &mut self.counts),
-            ),
-        }
+        count(backend, data, &mut self.counts);
         self.total += data.len() as u64;
         self.span = span_of(&self.counts);
     }
@@ -119,6 +113,21 @@ impl Default for Histogram {
     fn default() -> Self {
         Self::new()
     }
+}
+
+#[inline]
+fn count(backend: Backend, data: &[u8], counts: &mut [u64; 256]) {
+    cfg_if! {
+        if #[x86] {
+            if backend.instruction_set() == tansy_bits::InstructionSet::Avx512 {
+                return avx512::count(backend, data, counts);
+            }
+        }
+    }
+    backend.run(
+        #[inline(always)]
+        || scalar::count(data, counts),
+    );
 }
 
 fn span_of(counts: &[u64; 256]) -> usize {

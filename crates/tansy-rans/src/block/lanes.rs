@@ -20,8 +20,7 @@ use tansy_bits::{Backend, BackwardWordWriter, BitReader, BitWriter};
 
 use super::{
     LOW, MAX_LANES, PRECISION, WORD_BITS,
-    kernel::{Progress, WINDOW},
-    max_encoded_len,
+    kernel::{Progress, WINDOW, read_states},
 };
 use crate::Error;
 
@@ -31,13 +30,19 @@ const STAGE_GOLOMB_ORDER: u32 = 1;
 const EXPONENT_BITS: u32 = 4;
 
 /// The widest that the encoder goes on `len` bytes. Decoders follow the stream, not this rule.
-pub(super) const fn most_lanes(len: usize) -> usize {
+const fn most_lanes(len: usize) -> usize {
     match len {
         0..128 => 1,
         128..4096 => 1 << (len / 64).ilog2(),
         4096..32768 => 128,
         _ => MAX_LANES,
     }
+}
+
+/// An output buffer of this size holds any `len` bytes under any tables.
+pub const fn max_encoded_len(len: usize) -> usize {
+    // A symbol adds under 13 bits, a lane at most 20, and each of the 8 stages under 8 bytes.
+    len.saturating_add(len / 8 * 5).saturating_add(most_lanes(len) * 3 + 72)
 }
 
 /// Encodes `len` symbols at the start of `out`. `code` encodes a range of them, last to first: a
@@ -163,7 +168,6 @@ pub(super) fn decode(
 
 /// Reads the states. Returns where the stage of `2^i` lanes ends, the last `i`, and the words.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 fn read_head<'a>(
     backend: Backend,
     len: usize,
@@ -186,16 +190,12 @@ fn read_head<'a>(
     }
     let mut exponents = reader.clone();
     reader.skip(u64::from(EXPONENT_BITS) << widest);
-    #[cfg(target_arch = "x86_64")]
-    let states = {
-        let done = super::kernel::read_states(backend, &mut exponents, &mut reader, states);
-        &mut states[done..]
-    };
+    let done = read_states(backend, &mut exponents, &mut reader, states);
     let take_state = |reader: &mut BitReader, exponent: u64| {
         let width = exponent as u32 % 16 + PRECISION;
         1 << width | reader.take(width) as u32
     };
-    let (rows, rest) = states.as_chunks_mut::<8>();
+    let (rows, rest) = states[done..].as_chunks_mut::<8>();
     for row in rows {
         exponents.refill();
         for pair in row.as_chunks_mut::<2>().0 {

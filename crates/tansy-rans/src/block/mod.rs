@@ -30,6 +30,7 @@ mod table;
 
 #[cfg(feature = "alloc")]
 pub use contexts::{ContextDecoder, ContextEncoder, TableIndex};
+pub use lanes::max_encoded_len;
 pub use segments::{SEGMENT_STEP, decode_segments, encode_segments};
 pub use table::Table;
 
@@ -43,9 +44,3 @@ const WORD_BITS: u32 = 16;
 /// The least state. The greatest is just under `LOW << WORD_BITS`.
 const LOW: u32 = 1 << PRECISION;
 const MAX_LANES: usize = 256;
-
-/// An output buffer of this size holds any `len` bytes under any tables.
-pub const fn max_encoded_len(len: usize) -> usize {
-    // A symbol adds under 13 bits, a lane at most 20, and each of the 8 stages under 8 bytes.
-    len.saturating_add(len / 8 * 5).saturating_add(lanes::most_lanes(len) * 3 + 72)
-}

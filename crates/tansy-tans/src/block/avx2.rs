@@ -10,10 +10,7 @@ use bytemuck::cast;
 use tansy_bits::{Backend, BackwardBitWriter, BitReader, InstructionSet};
 use tansy_tables::DecodeCell;
 
-use super::{
-    kernel::WIDEST,
-    tables::{DecodeTable, EncodeTable, MAX_STATES},
-};
+use super::tables::{DecodeTable, EncodeTable, MAX_STATES, WIDEST};
 
 /// Proof that the CPU has AVX2 and BMI2.
 #[derive(Clone, Copy)]

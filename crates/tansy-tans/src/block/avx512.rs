@@ -11,8 +11,7 @@ use tansy_bits::{Backend, BitReader, InstructionSet};
 
 use super::{
     avx2::{cell_at, gather},
-    kernel::WIDEST,
-    tables::{DecodeTable, MAX_STATES},
+    tables::{DecodeTable, MAX_STATES, WIDEST},
 };
 
 /// Proof that the CPU has AVX-512 with VBMI and VBMI2.

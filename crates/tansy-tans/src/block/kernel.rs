@@ -2,18 +2,15 @@
 
 use core::ops::Range;
 
-use tansy_bits::{Backend, BackwardBitWriter, BitReader};
+use tansy_bits::{Backend, BackwardBitWriter, BitReader, cfg_if};
 use tansy_tables::EncodeRule;
 
-use super::tables::{DecodeTable, EncodeTable, MAX_STATES};
-#[cfg(target_arch = "x86_64")]
-use super::{avx2::Avx2, avx512::Avx512};
+use super::tables::{DecodeTable, EncodeTable, MAX_STATES, WIDEST};
 use crate::Error;
 
 /// From this many bytes on, a segment has [`WIDE`] or [`WIDEST`] lanes, and a bit to say which.
 pub(super) const LONG: usize = 8192;
 const WIDE: usize = 32;
-pub(super) const WIDEST: usize = 64;
 /// A lane costs about a byte. Among this many bits, the widest rows' further lanes cost under 0.4%.
 const WIDEST_FROM_BITS: u64 = 1 << 16;
 /// This many steps fit between one flush or refill and the next.
@@ -77,7 +74,7 @@ fn push(table: &EncodeTable, state: &mut u32, symbol: u8) -> u32 {
 
 /// Returns whether the table had every symbol.
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, unused_mut))]
+#[allow(unused_variables, unused_mut, reason = "where there is no vector kernel")]
 fn encode_lanes<const LANES: usize, const ROW: usize>(
     backend: Backend,
     table: &EncodeTable,
@@ -93,10 +90,13 @@ fn encode_lanes<const LANES: usize, const ROW: usize>(
     for (batch, symbols) in rest.chunks(BATCH).enumerate().rev() {
         counts |= encode_batch(table, &mut states, batch, symbols, writer);
     }
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = Avx2::new(backend).filter(|_| LANES >= WIDE) {
-        let rows = core::mem::take(&mut rows).as_flattened().as_chunks().0;
-        is_known = avx2.encode(table, &mut states, rows, writer);
+    cfg_if! {
+        if #[x86] {
+            if let Some(avx2) = super::avx2::Avx2::new(backend).filter(|_| LANES >= WIDE) {
+                let rows = core::mem::take(&mut rows).as_flattened().as_chunks().0;
+                is_known = avx2.encode(table, &mut states, rows, writer);
+            }
+        }
     }
     // Copies, so that they can stay in registers.
     let (mut lanes, mut local) = (states, core::mem::take(writer));
@@ -150,7 +150,7 @@ pub(super) fn decode(
 }
 
 #[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, unused_mut))]
+#[allow(unused_variables, unused_mut, reason = "where there is no vector kernel")]
 fn decode_lanes<const LANES: usize, const ROW: usize>(
     backend: Backend,
     table: &DecodeTable,
@@ -162,11 +162,16 @@ fn decode_lanes<const LANES: usize, const ROW: usize>(
     let (rows, rest) = read.as_chunks_mut::<ROW>();
     let (mut states, mut done) = ([0; LANES], 0);
     states.fill_with(|| (1 << precision) + reader.read(precision) as u32);
-    #[cfg(target_arch = "x86_64")]
-    if let (Some(avx512), Some(states)) = (Avx512::new(backend), states.first_chunk_mut()) {
-        done = avx512.decode(table, states, rows.as_flattened_mut().as_chunks_mut().0, reader);
-    } else if let Some(avx2) = Avx2::new(backend).filter(|_| LANES >= WIDE) {
-        done = avx2.decode(table, &mut states, rows.as_flattened_mut().as_chunks_mut().0, reader);
+    cfg_if! {
+        if #[x86] {
+            use super::{avx2::Avx2, avx512::Avx512};
+            let symbols = rows.as_flattened_mut();
+            if let (Some(avx512), Some(states)) = (Avx512::new(backend), states.first_chunk_mut()) {
+                done = avx512.decode(table, states, symbols.as_chunks_mut().0, reader);
+            } else if let Some(avx2) = Avx2::new(backend).filter(|_| LANES >= WIDE) {
+                done = avx2.decode(table, &mut states, symbols.as_chunks_mut().0, reader);
+            }
+        }
     }
     let (mut lanes, mut local) = (states, reader.clone());
     for row in &mut rows[done..] {

@@ -8,23 +8,23 @@
 //!
 //! The coded bytes hold neither the table nor the message's length. The caller keeps both.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
+cfg_if! {
+    if #[x86] {
+        mod avx2;
+        mod avx512;
+    }
+}
 mod kernel;
 mod tables;
 
 use core::fmt;
 
-use tansy_bits::{Backend, BackwardBitWriter, BitReader};
+use tansy_bits::{Backend, BackwardBitWriter, BitReader, cfg_if};
 use tansy_model::{Frequencies, Segment};
 
 use crate::Error;
+pub use tables::MAX_PRECISION;
 use tables::{DecodeTable, EncodeTable};
-
-/// The highest precision, in bits. A table has `2^precision` states.
-pub const MAX_PRECISION: u32 = 12;
 
 /// An output buffer of this size holds any `len` bytes under any tables.
 pub const fn max_encoded_len(len: usize) -> usize {

@@ -4,10 +4,13 @@ use tansy_bits::Backend;
 use tansy_model::Frequencies;
 use tansy_tables::{DecodeCell, EncodeRule, Spec, Spread, scratch_len};
 
-use super::MAX_PRECISION;
 use crate::Error;
 
+/// The highest precision, in bits. A table has `2^precision` states.
+pub const MAX_PRECISION: u32 = 12;
 pub(super) const MAX_STATES: usize = 1 << MAX_PRECISION;
+/// The most lanes that share a table.
+pub(super) const WIDEST: usize = 64;
 const SCRATCH_LEN: usize = scratch_len(MAX_STATES, 256);
 
 /// What the kernels need besides a table's entries.

@@ -3,80 +3,55 @@
 //! A kernel codes whole *rows*: one symbol for each lane. In the stream, a row's words stand in
 //! the order of their lanes. All kernels give the same words and states; start with `scalar.rs`.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-#[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-mod neon;
-
+cfg_if! {
+    if #[x86] {
+        mod avx2;
+        mod avx512;
+        use avx512::{Decoder as Avx512Decoder, Encoder as Avx512Encoder};
+    } else {
+        // An `Option` of these is always `None`, and takes no room.
+        use core::convert::{Infallible as Avx512Decoder, Infallible as Avx512Encoder};
+    }
+}
+cfg_if! {
+    if #[neon] {
+        mod neon;
+    }
+}
 #[cfg(feature = "alloc")]
-mod looked_up;
+mod cells;
+#[cfg(feature = "alloc")]
+mod contexts;
+mod rows;
 mod scalar;
 
 use core::ops::Range;
 
-#[cfg(target_arch = "x86_64")]
-use tansy_bits::InstructionSet;
-use tansy_bits::{Backend, BackwardWordWriter};
+use tansy_bits::{Backend, BackwardWordWriter, BitReader, InstructionSet, cfg_if};
 use tansy_model::Frequencies;
 
-#[cfg(target_arch = "x86_64")]
-pub(super) use avx512::read_states;
+use rows::UnknownSymbol;
+pub(super) use rows::{Interval, Progress, WINDOW};
 #[cfg(feature = "alloc")]
-pub(super) use looked_up::{Cell, ContextTables, Found, Place, encode_intervals};
+pub(super) use {
+    cells::{Cell, Found, Place},
+    contexts::{ContextTables, encode_intervals},
+};
 
-use super::{MAX_LANES, PRECISION};
+use super::PRECISION;
 use crate::Error;
 
-/// A kernel starts a row only with this many bytes of stream at hand: a word for every lane that
-/// there can be. It may touch any of them, which is all the bounds checking that it needs.
-pub(super) const WINDOW: usize = 2 * MAX_LANES;
-
-/// How far a kernel got before its symbols or its window ran out.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
-    pub symbols: usize,
-    pub stream_bytes: usize,
-}
-
-/// An encoding kernel met a symbol whose frequency is 0.
-struct UnknownSymbol;
-
-/// A symbol's slots. Vector kernels load it as one 32-bit number.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
-pub(super) struct Interval(u32);
-
-impl Interval {
-    fn new(start: u32, frequency: u32) -> Self {
-        Self(start << 16 | frequency)
-    }
-
-    fn start(self) -> u32 {
-        self.0 >> 16
-    }
-
-    fn frequency(self) -> u32 {
-        self.0 & 0xFFFF
-    }
-
-    /// The interval of each byte value in turn, at the coder's precision.
-    #[inline(always)]
-    fn all(frequencies: &Frequencies) -> impl Iterator<Item = Self> {
-        Self::scaled(frequencies.as_slice(), PRECISION - frequencies.precision())
-    }
-
-    /// The interval of each symbol in turn, with the frequencies shifted up by `scale`.
-    #[inline(always)]
-    pub fn scaled(frequencies: &[u16], scale: u32) -> impl Iterator<Item = Self> {
-        let mut end = 0;
-        frequencies.iter().map(move |&frequency| {
-            let frequency = u32::from(frequency) << scale;
-            end += frequency;
-            Self::new(end - frequency, frequency)
-        })
-    }
+/// Reads as many of the first `states` from a stream's head as the back end's own kernel can, and
+/// returns how many.
+#[inline(always)]
+#[allow(unused_variables, reason = "where there is no such kernel")]
+pub(super) fn read_states(
+    backend: Backend,
+    exponents: &mut BitReader,
+    mantissas: &mut BitReader,
+    states: &mut [u32],
+) -> usize {
+    cfg_if! { if #[x86] { avx512::read_states(backend, exponents, mantissas, states) } else { 0 } }
 }
 
 pub(super) fn check_precision(frequencies: &Frequencies) -> Result<(), Error> {
@@ -101,13 +76,12 @@ fn find_unknown(data: &[u8], mut range: Range<usize>, is_unknown: impl Fn(u8) ->
 /// What one back end needs to encode. Like [`DecodeTable`], it builds only that, and in place.
 #[derive(Clone)]
 pub(super) struct EncodeTable {
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "unless there is NEON"))]
     backend: Backend,
     intervals: [Interval; 256],
     sole_symbol: Option<u8>,
     steps: Option<scalar::StepTable>,
-    #[cfg(target_arch = "x86_64")]
-    planes: Option<avx512::Encoder>,
+    #[allow(dead_code, reason = "only x86 has it")]
+    avx512: Option<Avx512Encoder>,
 }
 
 impl EncodeTable {
@@ -118,29 +92,25 @@ impl EncodeTable {
             intervals: [Interval::default(); 256],
             sole_symbol: None,
             steps: None,
-            #[cfg(target_arch = "x86_64")]
-            planes: None,
+            avx512: None,
         }
     }
 
     pub fn fill(&mut self, frequencies: &Frequencies) {
         self.sole_symbol = frequencies.sole_symbol();
-        #[cfg(target_arch = "x86_64")]
-        if self.backend.instruction_set() == InstructionSet::Avx512 {
-            let planes = self.planes.get_or_insert_with(|| avx512::Encoder::new(self.backend));
-            return planes.fill(frequencies, &mut self.intervals);
+        cfg_if! {
+            if #[x86] {
+                if self.backend.instruction_set() == InstructionSet::Avx512 {
+                    let avx512 = self.avx512.get_or_insert_with(|| Avx512Encoder::new(self.backend));
+                    return avx512.fill(frequencies, &mut self.intervals);
+                }
+            }
         }
         self.intervals.iter_mut().zip(Interval::all(frequencies)).for_each(|(to, from)| *to = from);
         self.intervals[frequencies.as_slice().len()..].fill(Interval::default());
-        #[cfg(target_arch = "x86_64")]
-        if avx2::Avx2::new(self.backend).is_some() {
-            return;
+        if self.backend.instruction_set() == InstructionSet::Scalar {
+            self.steps.get_or_insert_with(scalar::StepTable::new).fill(&self.intervals);
         }
-        #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-        if neon::Neon::new(self.backend).is_some() {
-            return;
-        }
-        self.steps.get_or_insert_with(scalar::StepTable::new).fill(&self.intervals);
     }
 
     /// Encodes as many of the last rows as the back end's own kernel can.
@@ -151,15 +121,18 @@ impl EncodeTable {
         states: &mut [u32],
         room: &mut [u8],
     ) -> Result<Progress, UnknownSymbol> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(planes) = &self.planes {
-            return planes.encode(data, states, room);
-        } else if let Some(avx2) = avx2::Avx2::new(self.backend) {
-            return avx2.encode(&self.intervals, data, states, room);
-        }
-        #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-        if let Some(neon) = neon::Neon::new(self.backend) {
-            return neon.encode(|byte| self.intervals[usize::from(byte)], data, states, room);
+        cfg_if! {
+            if #[x86] {
+                if let Some(avx512) = &self.avx512 {
+                    return avx512.encode(data, states, room);
+                } else if let Some(avx2) = avx2::Avx2::new(self.backend) {
+                    return avx2.encode(&self.intervals, data, states, room);
+                }
+            } else if #[neon] {
+                if let Some(neon) = neon::Neon::new(self.backend) {
+                    return neon.encode(|byte| self.intervals[usize::from(byte)], data, states, room);
+                }
+            }
         }
         self.steps
             .as_ref()
@@ -202,28 +175,24 @@ impl EncodeTable {
 pub(super) struct DecodeTable {
     backend: Backend,
     slots: Option<scalar::SlotTable>,
-    #[cfg(target_arch = "x86_64")]
-    ranks: Option<avx512::Decoder>,
+    #[allow(dead_code, reason = "only x86 has it")]
+    avx512: Option<Avx512Decoder>,
 }
 
 impl DecodeTable {
     #[inline(always)]
     pub fn new(backend: Backend) -> Self {
-        Self {
-            backend,
-            slots: None,
-            #[cfg(target_arch = "x86_64")]
-            ranks: None,
-        }
+        Self { backend, slots: None, avx512: None }
     }
 
     pub fn fill(&mut self, frequencies: &Frequencies) {
-        #[cfg(target_arch = "x86_64")]
-        if self.backend.instruction_set() == InstructionSet::Avx512 {
-            return self
-                .ranks
-                .get_or_insert_with(|| avx512::Decoder::new(self.backend))
-                .fill(frequencies);
+        cfg_if! {
+            if #[x86] {
+                if self.backend.instruction_set() == InstructionSet::Avx512 {
+                    let avx512 = self.avx512.get_or_insert_with(|| Avx512Decoder::new(self.backend));
+                    return avx512.fill(frequencies);
+                }
+            }
         }
         let slots = self.slots.get_or_insert_with(scalar::SlotTable::new);
         self.backend.run(
@@ -235,19 +204,19 @@ impl DecodeTable {
     /// Decodes rows into `out` until it is full or `words` no longer fills a [`WINDOW`].
     #[inline]
     pub fn decode(&self, out: &mut [u8], states: &mut [u32], words: &[u8]) -> Progress {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(ranks) = &self.ranks {
-            return ranks.decode(out, states, words);
+        cfg_if! {
+            if #[x86] {
+                if let Some(avx512) = &self.avx512 {
+                    return avx512.decode(out, states, words);
+                } else if let (Some(avx2), Some(slots)) = (avx2::Avx2::new(self.backend), &self.slots) {
+                    return avx2.decode(slots, out, states, words);
+                }
+            } else if #[neon] {
+                if let (Some(neon), Some(slots)) = (neon::Neon::new(self.backend), &self.slots) {
+                    return neon.decode(slots, out, states, words);
+                }
+            }
         }
-        let Some(slots) = &self.slots else { return Progress::default() };
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = avx2::Avx2::new(self.backend) {
-            return avx2.decode(slots, out, states, words);
-        }
-        #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-        if let Some(neon) = neon::Neon::new(self.backend) {
-            return neon.decode(slots, out, states, words);
-        }
-        slots.decode(out, states, words)
+        self.slots.as_ref().map_or(Progress::default(), |slots| slots.decode(out, states, words))
     }
 }

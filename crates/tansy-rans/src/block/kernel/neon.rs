@@ -10,7 +10,7 @@ use bytemuck::{cast, pod_read_unaligned};
 use tansy_bits::{Backend, InstructionSet};
 
 use super::{
-    Interval, Progress, UnknownSymbol,
+    rows::{Interval, Progress, UnknownSymbol},
     scalar::{SlotTable, decode_rows, encode_rows},
 };
 use crate::block::{LOW, SLOTS};

@@ -5,7 +5,7 @@ use core::{hint::select_unpredictable, ops::Range};
 use tansy_bits::BackwardWordWriter;
 use tansy_model::Frequencies;
 
-use super::{Interval, Progress, UnknownSymbol, WINDOW};
+use super::rows::{Interval, Progress, UnknownSymbol, WINDOW};
 use crate::{
     Error,
     block::{LOW, PRECISION, SLOTS, WORD_BITS},

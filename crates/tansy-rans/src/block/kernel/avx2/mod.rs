@@ -25,9 +25,9 @@ use bytemuck::cast;
 use tansy_bits::{Backend, InstructionSet};
 
 #[cfg(feature = "alloc")]
-use super::{Cell, Found, Place};
+use super::cells::{Cell, Found, Place};
 use super::{
-    Interval, Progress, UnknownSymbol, WINDOW,
+    rows::{Interval, Progress, UnknownSymbol, WINDOW},
     scalar::{SlotTable, decode_rows, encode_rows},
 };
 use crate::block::{LOW, MAX_LANES, SLOTS};

@@ -9,7 +9,11 @@ use tansy_bits::{Backend, InstructionSet};
 use super::layout::{Planes, lane_of, look_up_words};
 use crate::block::{
     LOW,
-    kernel::{Cell, Found, Place, WINDOW, avx2::gather},
+    kernel::{
+        avx2::gather,
+        cells::{Cell, Found, Place},
+        rows::WINDOW,
+    },
 };
 
 /// The places of the first 256 tables. Holding one proves that the CPU runs this kernel.

@@ -78,7 +78,7 @@ use tansy_bits::{Backend, BitReader, InstructionSet};
 use tansy_model::Frequencies;
 
 use super::{
-    Interval, Progress, UnknownSymbol, WINDOW,
+    rows::{Interval, Progress, UnknownSymbol, WINDOW},
     scalar::{self, decode_rows, encode_rows},
 };
 #[cfg(feature = "alloc")]
@@ -169,7 +169,7 @@ fn decode_narrow(table: &ByRank, out: &mut [u8], states: &mut [u32], words: &[u8
 /// Reads as many of the first `states` from a stream's head as these kernels can, if `backend` runs
 /// them. Returns how many.
 #[inline]
-pub(in crate::block) fn read_states(
+pub(super) fn read_states(
     backend: Backend,
     exponents: &mut BitReader,
     mantissas: &mut BitReader,

@@ -9,7 +9,7 @@ use tansy_model::Frequencies;
 use super::layout::{Plane, Planes, States, join_halves, lane_of, look_up, set_entries};
 use crate::block::{
     PRECISION,
-    kernel::{Interval, scalar::Slot},
+    kernel::{rows::Interval, scalar::Slot},
 };
 
 /// What the encoder needs for each byte value.

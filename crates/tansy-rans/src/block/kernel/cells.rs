@@ -1,0 +1,41 @@
+//! The decoding tables of many contexts, side by side in one array.
+
+use super::rows::Interval;
+use crate::block::{LOW, MAX_LANES};
+
+/// What the decoder knows of a slot: 8 bits of symbol, 12 of frequency less one, and 12 of start.
+#[derive(Clone, Copy, Default)]
+pub(in crate::block) struct Cell(pub(super) u32);
+
+impl Cell {
+    #[inline(always)]
+    pub fn new(symbol: u8, interval: Interval) -> Self {
+        Self(
+            u32::from(symbol)
+                | (interval.frequency().wrapping_sub(1) % LOW) << 8
+                | interval.start() << 20,
+        )
+    }
+}
+
+/// Where a table's cells are: the index of the first over [`ALIGNMENT`](Self::ALIGNMENT), above four
+/// bits for how far a slot is shifted down because the table is coarser than the coder.
+#[derive(Clone, Copy, Default)]
+pub(in crate::block) struct Place(pub(super) u32);
+
+impl Place {
+    /// Tables start at multiples of this, so that the places of the first 256 fit in 16 bits.
+    pub const ALIGNMENT: usize = 256;
+
+    pub fn new(first: usize, scale: u32) -> Self {
+        Self(((first / Self::ALIGNMENT) as u32) << 4 | scale)
+    }
+}
+
+/// What decoding a row found for each lane.
+pub(in crate::block) struct Found {
+    /// The index of its cell.
+    pub indices: [u32; MAX_LANES],
+    /// That cell's symbol.
+    pub symbols: [u8; MAX_LANES],
+}
