@@ -81,8 +81,7 @@ avx512! {
             let shrunk = _mm512_add_epi32(product, rest);
 
             let wants = _mm512_cmple_epu32_mask(shrunk, slot_bits);
-            let words: &[u8; 32] = bytemuck::from_bytes(&window[read..read + 32]);
-            let words = _mm512_cvtepu16_epi32(cast(*words));
+            let words = _mm512_cvtepu16_epi32(bytemuck::pod_read_unaligned(&window[read..read + 32]));
             read += 2 * wants.count_ones() as usize;
             let words = _mm512_mask_expand_epi32(words, wants, words);
             *lanes = cast(_mm512_mask_or_epi32(shrunk, wants, _mm512_slli_epi32::<16>(shrunk), words));

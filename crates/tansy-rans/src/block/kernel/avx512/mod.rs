@@ -326,3 +326,24 @@ avx512! {
         progress
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn intervals_need_no_more_alignment_than_their_type() {
+        let Ok(backend) = Backend::new(InstructionSet::Avx512) else { return };
+        let histogram = tansy_model::Histogram::of(b"abracadabra");
+        let frequencies = Frequencies::fit(&histogram, 12).unwrap();
+        let mut room = [Interval::default(); 256 + 16];
+        for offset in 0..16 {
+            let intervals = room[offset..].first_chunk_mut().unwrap();
+            Encoder::new(backend).fill(&frequencies, intervals);
+            for (got, wanted) in intervals.iter().zip(Interval::all(&frequencies)) {
+                assert_eq!(got.frequency(), wanted.frequency());
+                assert!(wanted.frequency() == 0 || got.start() == wanted.start());
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::{Zeroable, cast, cast_mut, cast_ref};
+use bytemuck::{Zeroable, cast, must_cast_ref};
 use tansy_model::Frequencies;
 
 use super::layout::{Plane, Planes, States, join_halves, lane_of, look_up, set_entries};
@@ -65,11 +65,10 @@ impl BySymbol {
         pub fn fill(&mut self, frequencies: &Frequencies, intervals: &mut [Interval; 256]) {
             self.span = frequencies.as_slice().len();
             let (frequency, start) = scaled(frequencies);
-            let intervals: &mut [[__m512i; 2]; 8] = cast_mut(intervals);
-            for (i, intervals) in intervals.iter_mut().enumerate() {
+            for (i, intervals) in intervals.as_chunks_mut::<32>().0.iter_mut().enumerate() {
                 let plain = [frequency[i], start[i]];
                 let [frequency, start] = both!(|k| _mm512_srli_epi16::<4>(plain[k]));
-                *intervals = join_halves(frequency, start);
+                *intervals = cast(join_halves(frequency, start));
             }
             for quarter in 0..self.span.div_ceil(64).next_power_of_two() {
                 let divisors = both!(|i| divisor(frequency[2 * quarter + i]));
@@ -144,7 +143,7 @@ impl ByRank {
     /// What [`ranks`](Self::ranks) and the lookups after it do, for one lane.
     #[inline(always)]
     pub fn look_up(&self, slot: usize) -> Slot {
-        let byte = |plane: &Plane, index: usize| cast_ref::<_, [u8; 256]>(plane)[index];
+        let byte = |plane: &Plane, index: usize| must_cast_ref::<_, [u8; 256]>(plane)[index];
         let marks_so_far = u32::from(self.plain.marks[slot / 16]) << (31 - slot % 16);
         let rank = usize::from(
             byte(&self.before, slot / 16).wrapping_add(marks_so_far.count_ones() as u8),
