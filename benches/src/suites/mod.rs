@@ -13,19 +13,14 @@ mod scaling;
 mod spreads;
 mod stack;
 mod static_contexts;
+mod suite;
 mod tans;
 mod threads;
 mod tiny;
 
 use anyhow::{Result, bail};
 
-use crate::{Setup, table::Table};
-
-pub struct Suite {
-    pub name: &'static str,
-    pub about: &'static str,
-    pub run: fn(&Setup) -> Result<Vec<Table>>,
-}
+pub use suite::Suite;
 
 /// The suite that `--chart` draws.
 pub const CHARTED: &str = overview::OVERVIEW.name;

@@ -10,7 +10,7 @@ use std::{env, path::PathBuf, process::ExitCode};
 
 use anyhow::{Context, Result};
 
-use sync::{Files, Mode};
+use sync::{Files, HEADER, Mode};
 
 /// Gives the text of a module, from its `//!` comment on.
 type Generator = fn() -> Result<String>;
@@ -19,7 +19,6 @@ type Generator = fn() -> Result<String>;
 const GENERATORS: &[(&str, Generator)] = &[("binary", binary::generate)];
 
 const FOLDER: &str = "crates/tansy-adaptive/src/generated";
-const HEADER: &str = "// Written by `cargo xtask gen-tables`. Do not edit.";
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,7 +4,8 @@ use std::{collections::BTreeMap, fmt, fs, io::ErrorKind, path::Path};
 
 use anyhow::{Context, Result, ensure};
 
-use super::HEADER;
+/// The first line of every generated file.
+pub const HEADER: &str = "// Written by `cargo xtask gen-tables`. Do not edit.";
 
 /// The text of each file, by name.
 pub type Files = BTreeMap<String, String>;

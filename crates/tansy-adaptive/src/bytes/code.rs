@@ -2,10 +2,11 @@
 
 use tansy_tables::{Spec, Spread, scratch_len};
 
-use super::{
-    PRECISION, STATES,
-    model::{PROBABILITY_BITS, Probabilities},
-};
+use super::{PRECISION, STATES};
+
+pub(super) const PROBABILITY_BITS: u32 = 15;
+/// They sum to a little under `2^PROBABILITY_BITS`.
+pub(super) type Probabilities = [u32; 256];
 
 pub(super) type Scratch = [u16; scratch_len(STATES, 256)];
 

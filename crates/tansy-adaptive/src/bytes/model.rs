@@ -8,11 +8,7 @@ use tansy_model::{
     byte_estimators::{ByteCounts, ByteEstimator},
 };
 
-use super::code::{Code, LEAST_KEPT};
-
-pub(super) const PROBABILITY_BITS: u32 = 15;
-/// They sum to a little under `2^PROBABILITY_BITS`.
-pub(super) type Probabilities = [u32; 256];
+use super::code::{Code, LEAST_KEPT, PROBABILITY_BITS, Probabilities};
 
 /// The bytes in a batch: at first, and the least and the most once the stream is under way.
 const FIRST_INTERVAL: u32 = 16;

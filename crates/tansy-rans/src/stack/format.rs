@@ -2,6 +2,9 @@
 
 use crate::Error;
 
+/// The state is at least this whenever there are words beneath it.
+pub(super) const LOW: u64 = 1 << 32;
+
 pub(crate) mod sealed {
     pub trait Layout {
         /// The bytes that renormalisation moves at a time: 1 or 4.
@@ -9,8 +12,8 @@ pub(crate) mod sealed {
         /// Whether the state starts at zero, is written short, and sees rotated slots.
         const MINIMAL: bool = false;
 
-        const FIRST_STATE: u64 = if Self::MINIMAL { 0 } else { crate::stack::LOW };
-        const STATE_BITS: u32 = crate::stack::LOW.ilog2() + 8 * Self::WORD as u32;
+        const FIRST_STATE: u64 = if Self::MINIMAL { 0 } else { super::LOW };
+        const STATE_BITS: u32 = super::LOW.ilog2() + 8 * Self::WORD as u32;
         const LAST_STATE: u64 = u64::MAX >> (u64::BITS - Self::STATE_BITS);
     }
 }

@@ -38,15 +38,13 @@ pub use storage::{Buffer, Storage};
 use tansy_model::Model;
 
 use crate::Error;
+use format::LOW;
 
 /// The stack coder that moves 32 bits at a time. It spends 4 to 8 bytes on its state.
 pub type Stack<B> = Coder<B, Words>;
 
 /// The stack coder that moves a byte at a time. It is slower, and spends 4 to 5 bytes on its state.
 pub type ByteStack<B> = Coder<B, Bytes>;
-
-/// The state is at least this whenever there are words beneath it.
-const LOW: u64 = 1 << 32;
 
 /// A stack of symbols in the storage `B`: a `Vec<u8>`, a `&mut [u8]`, or a `&[u8]` to pop only.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use core::hint::select_unpredictable;
 
 use tansy_model::{Interval, MAX_PRECISION, Model, Symbol};
 
-use super::{Buffer, Coder, Format, LOW, Storage};
+use super::{Buffer, Coder, Format, Storage, format::LOW};
 use crate::Error;
 
 /// The raw bits of an escaped symbol go in pieces of at most this many.

@@ -8,7 +8,7 @@ use tansy_bits::Backend;
 use tansy_model::{Interval, Model, Symbol};
 
 use super::symbols::{Slots, highest_state};
-use super::{Buffer, Coder, Format, LOW, Storage, Words};
+use super::{Buffer, Coder, Format, Storage, Words, format::LOW};
 use crate::Error;
 
 /// The tables take up to 32 KiB of the call stack, which a device without `std` may not have.

@@ -10,7 +10,7 @@ use alloc::{
 };
 use core::{cmp::Reverse, mem};
 
-use super::Chain;
+use super::chain::Chain;
 
 /// The most edges to add or update before giving up.
 const MAX_WORK: usize = 1 << 21;
