@@ -38,14 +38,14 @@ fn run(setup: &Setup) -> Result<Vec<Table>> {
     for input in &setup.inputs {
         let (model, symbols) = SharedModel::fit(&input.bytes)?;
         let lens = (1..=LONGEST.min(symbols.len())).flat_map(|len| [len; MESSAGES_PER_LENGTH]);
-        let cut = |len| symbols[rng.random_range(0..=symbols.len() - len)..][..len].to_vec();
-        rows.push((input.name.clone(), model, lens.map(cut).collect()));
+        let excerpt = |len| symbols[rng.random_range(0..=symbols.len() - len)..][..len].to_vec();
+        rows.push((input.name.clone(), model, lens.map(excerpt).collect()));
     }
     let excess = |sizes: &[(usize, f64)]| {
         let total: f64 = sizes.iter().map(|&(size, information)| size as f64 - information).sum();
         Cell::Real(total / sizes.len() as f64, 2)
     };
-    let pieces = table(setup, &rows, excess)?
+    let excerpts = table(setup, &rows, excess)?
         .note("Mean bytes over the information, on pieces of each input under its 12-bit model.");
 
     let mut rows = Vec::new();
@@ -59,7 +59,7 @@ fn run(setup: &Setup) -> Result<Vec<Table>> {
     let largest = |sizes: &[(usize, f64)]| sizes.iter().map(|&(size, _)| size).max().into();
     let runs = table(setup, &rows, largest)?
         .note("The most bytes for a run of the likeliest symbol that holds under 4 bits.");
-    Ok(vec![pieces, runs])
+    Ok(vec![excerpts, runs])
 }
 
 /// Each cell is the `summary` of a coder's sizes, paired with the messages' information.

@@ -28,9 +28,9 @@ fn main() -> Result<(), Error> {
         if second + 1 == READINGS {
             encoder.finish()?;
         }
-        for mut piece in encoder.take_output().chunks(1) {
+        for mut chunk in encoder.take_output().chunks(1) {
             while received < READINGS {
-                match decoder.decode(last_received.into(), &mut piece) {
+                match decoder.decode(last_received.into(), &mut chunk) {
                     Err(Error::NeedsInput) => break,
                     reading => last_received = reading?,
                 }

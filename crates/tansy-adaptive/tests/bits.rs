@@ -127,8 +127,8 @@ fn any_cutting_round_trips_at_two_bytes_a_packet() {
         let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
         let (mut left, mut total, mut packets) = (&data[..], 0, 0);
         while !left.is_empty() {
-            let piece = left.split_off(..rng.random_range(0..=longest.min(left.len()))).unwrap();
-            total += send(&mut encoder, &mut decoder, piece);
+            let chunk = left.split_off(..rng.random_range(0..=longest.min(left.len()))).unwrap();
+            total += send(&mut encoder, &mut decoder, chunk);
             packets += 1;
         }
         assert!(total <= whole + 2 * packets, "{total} bytes in {packets} packets");

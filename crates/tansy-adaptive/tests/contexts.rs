@@ -26,7 +26,7 @@ fn walk(seed: u64, len: usize, calm: f64, reach: u32) -> Vec<u8> {
 
 /// The packets that an encoder of `module` makes.
 macro_rules! send {
-    ($module:ident, $encoder:expr, $pieces:expr) => {{
+    ($module:ident, $encoder:expr, $chunks:expr) => {{
         #[allow(unused_mut)]
         let mut encoder = $encoder;
         let encode = |data: &[u8]| {
@@ -34,7 +34,7 @@ macro_rules! send {
             let len = encoder.encode(data, &mut packet).unwrap();
             packet[..len].to_vec()
         };
-        $pieces.map(encode).collect::<Vec<_>>()
+        $chunks.map(encode).collect::<Vec<_>>()
     }};
 }
 
@@ -42,7 +42,7 @@ fn total(packets: Vec<Vec<u8>>) -> usize {
     packets.iter().map(Vec::len).sum()
 }
 
-fn pieces() -> impl Strategy<Value = Vec<Vec<u8>>> {
+fn chunks() -> impl Strategy<Value = Vec<Vec<u8>>> {
     let len = prop_oneof![4 => 0..12usize, 4 => 0..3000usize, 1 => 32_766..32_771usize, 1 => 66_000..66_009usize];
     let calm = prop_oneof![0.0..1.0, Just(0.0), Just(1.0)];
     vec((any::<u64>(), len, calm, 1..=256u32).prop_map(|(s, n, c, r)| walk(s, n, c, r)), 0..6)
@@ -54,16 +54,16 @@ fn strides() -> impl Strategy<Value = NonZeroU8> {
 
 /// Checks what every packet coder promises.
 macro_rules! keeps_its_promises {
-    ($module:ident, $pieces:expr, $junk:expr $(, $stride:expr)?) => {
+    ($module:ident, $chunks:expr, $junk:expr $(, $stride:expr)?) => {
         let mut encoder = $module::Encoder::new($($stride)?);
-        let packets = send!($module, &mut encoder, $pieces.iter().map(Vec::as_slice));
+        let packets = send!($module, &mut encoder, $chunks.iter().map(Vec::as_slice));
         for backend in Backend::available() {
             encoder.reset();
             encoder = encoder.backend(backend);
             let mut decoder = $module::Decoder::new($($stride)?).backend(backend);
-            let _ = decoder.decode(&$junk, &mut vec![0; $pieces.first().map_or(9, Vec::len)]);
+            let _ = decoder.decode(&$junk, &mut vec![0; $chunks.first().map_or(9, Vec::len)]);
             decoder.reset();
-            for (data, packet) in $pieces.iter().zip(&packets) {
+            for (data, packet) in $chunks.iter().zip(&packets) {
                 let (mut tight, mut out) = (vec![0; packet.len()], vec![0; data.len()]);
                 if data.len() % 3 == 1 {
                     assert_eq!(encoder.encode(data, &mut tight[1..]), Err(Error::OutputTooSmall));
@@ -85,27 +85,27 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn planes_keep_their_promises(pieces in pieces(), junk in vec(any::<u8>(), 0..300), stride in strides()) {
-        keeps_its_promises!(planes, pieces, junk, stride);
+    fn planes_keep_their_promises(chunks in chunks(), junk in vec(any::<u8>(), 0..300), stride in strides()) {
+        keeps_its_promises!(planes, chunks, junk, stride);
     }
 
     #[test]
-    fn order1_keeps_its_promises(pieces in pieces(), junk in vec(any::<u8>(), 0..300)) {
-        keeps_its_promises!(order1, pieces, junk);
+    fn order1_keeps_its_promises(chunks in chunks(), junk in vec(any::<u8>(), 0..300)) {
+        keeps_its_promises!(order1, chunks, junk);
     }
 
     #[test]
-    fn one_plane_is_the_byte_coder(pieces in pieces()) {
-        let pieces = pieces.iter().map(Vec::as_slice);
-        let plain = send!(bytes, bytes::Encoder::new(), pieces.clone());
-        assert!(send!(planes, planes::Encoder::new(NonZeroU8::MIN), pieces) == plain);
+    fn one_plane_is_the_byte_coder(chunks in chunks()) {
+        let chunks = chunks.iter().map(Vec::as_slice);
+        let plain = send!(bytes, bytes::Encoder::new(), chunks.clone());
+        assert!(send!(planes, planes::Encoder::new(NonZeroU8::MIN), chunks) == plain);
     }
 
     #[test]
-    fn order1_is_as_the_format_page_says(pieces in pieces()) {
-        let packets = send!(order1, order1::Encoder::new(), pieces.iter().map(Vec::as_slice));
+    fn order1_is_as_the_format_page_says(chunks in chunks()) {
+        let packets = send!(order1, order1::Encoder::new(), chunks.iter().map(Vec::as_slice));
         let mut reference = plain::Decoder::new();
-        for (data, packet) in pieces.iter().zip(packets) {
+        for (data, packet) in chunks.iter().zip(packets) {
             assert!(reference.decode(&packet, data.len()) == *data);
         }
     }

@@ -7,7 +7,7 @@ use tansy_model::{Interval, Model, Symbol};
 use crate::lookahead::Lookahead;
 use crate::{
     Error,
-    span::{Span, precision_of, raw_pieces},
+    span::{Span, precision_of, raw_chunks},
 };
 
 /// Decodes symbols in the order they were coded, given the same models.
@@ -182,7 +182,7 @@ impl<'a> Cursor<'a> {
         }
         let (symbol, interval) = model.symbol(slot as u32);
         let (symbol, part) = (symbol?, self.span.narrow(interval, precision)?);
-        if !part.contains(number) || part.needs_cut() {
+        if !part.contains(number) || part.underflows() {
             return None;
         }
         self.enter(part, number);
@@ -201,7 +201,7 @@ impl<'a> Cursor<'a> {
             return Ok((symbol, self));
         }
         let mut bits = 0;
-        for (shift, width) in raw_pieces::<M::Symbol>() {
+        for (shift, width) in raw_chunks::<M::Symbol>() {
             bits |= self.step(width, |slot| (slot, Interval::new(slot, 1)))? << shift;
         }
         Ok((Symbol::from_bits(bits), self))
@@ -223,7 +223,7 @@ impl<'a> Cursor<'a> {
         let (value, interval) = owner(slot as u32);
         let part = self.span.narrow(interval, precision).filter(|part| part.contains(number));
         let part = part.ok_or(Error::InvalidModel)?;
-        let part = if part.needs_cut() { part.cut() } else { part };
+        let part = if part.underflows() { part.truncate() } else { part };
         if !(part.contains(least) && part.contains(most)) {
             return Err(if least == most { Error::Damaged } else { Error::Truncated });
         }

@@ -5,7 +5,7 @@ use tansy_model::{Interval, Model, Symbol};
 
 use crate::{
     Error, Output,
-    span::{Span, is_valid, precision_of, raw_pieces},
+    span::{Span, is_valid, precision_of, raw_chunks},
 };
 
 /// The most bytes that one symbol, escaped or not, or one ending can write.
@@ -46,10 +46,10 @@ impl<O: Output> Encoder<O> {
     pub fn encode<M: Model>(&mut self, symbol: M::Symbol, model: &M) -> Result<(), Error> {
         let precision = precision_of(model)?;
         if let Some(interval) = model.interval(symbol) {
-            let (part, cut) = step(self.span, interval, precision)?;
+            let (part, truncated) = step(self.span, interval, precision)?;
             self.output.write_prefix(part.low.to_be_bytes(), part.settled_bytes())?;
             self.span = part;
-            self.cuts += u64::from(cut);
+            self.cuts += u64::from(truncated);
         } else {
             self.escape(symbol, model.escape().ok_or(Error::UnknownSymbol)?, precision)?;
         }
@@ -189,17 +189,17 @@ impl<O: Output> Encoder<O> {
     /// Codes the escape and the raw bits with one write, so that all of it happens or none.
     #[cold]
     fn escape<S: Symbol>(&mut self, symbol: S, escape: Interval, bits: u32) -> Result<(), Error> {
-        let raw = raw_pieces::<S>().map(|(shift, width)| {
+        let raw = raw_chunks::<S>().map(|(shift, width)| {
             (Interval::new(symbol.to_bits() >> shift & ((1 << width) - 1), 1), width)
         });
         let (mut span, mut cuts) = (self.span, self.cuts);
         let (mut staged, mut len) = ([0; MAX_SYMBOL_BYTES + 8], 0);
         for (interval, precision) in [(escape, bits)].into_iter().chain(raw) {
-            let (part, cut) = step(span, interval, precision)?;
+            let (part, truncated) = step(span, interval, precision)?;
             staged[len..len + 8].copy_from_slice(&part.low.to_be_bytes());
             len += part.settled_bytes();
             span = part;
-            cuts += u64::from(cut);
+            cuts += u64::from(truncated);
         }
         self.output.write(&staged[..len])?;
         (self.span, self.cuts) = (span, cuts);
@@ -207,11 +207,11 @@ impl<O: Output> Encoder<O> {
     }
 }
 
-/// The part of `span` that is left after `interval`, and whether it had to be cut.
+/// The part of `span` that is left after `interval`, and whether it had to be truncated.
 #[inline(always)]
 fn step(span: Span, interval: Interval, precision: u32) -> Result<(Span, bool), Error> {
     let part = span.narrow(interval, precision).ok_or(Error::InvalidModel)?;
-    Ok(if part.needs_cut() { (part.cut(), true) } else { (part, false) })
+    Ok(if part.underflows() { (part.truncate(), true) } else { (part, false) })
 }
 
 /// The interval if there is one and it is valid, or else an empty one, which stops a batch.
@@ -221,7 +221,7 @@ fn checked(interval: Option<Interval>, precision: u32) -> Interval {
 }
 
 /// Codes a batch into `staged`, and returns the number of symbols, the span after them and the
-/// number of bytes. Stops before an empty interval or a cut, which keeps the loop free of calls.
+/// number of bytes. Stops before an empty interval or an underflow, which keeps the loop free of calls.
 #[inline(always)]
 fn stage(
     mut span: Span,
@@ -232,7 +232,7 @@ fn stage(
     let (mut done, mut len) = (0, 0);
     for interval in intervals {
         let part = span.part(interval, precision);
-        if part.needs_cut() {
+        if part.underflows() {
             break;
         }
         // The remainder changes nothing, but spares a bounds check.

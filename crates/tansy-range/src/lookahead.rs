@@ -85,7 +85,7 @@ impl<S: Copy + Default> Lookahead<S> {
             let number = u64::from_be_bytes(word);
             let part =
                 span.part(Interval::new(cell.start.into(), cell.frequency.into()), precision);
-            if !part.contains(number) || part.needs_cut() {
+            if !part.contains(number) || part.underflows() {
                 break;
             }
             *out = symbols[slot];

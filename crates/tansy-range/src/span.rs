@@ -83,7 +83,7 @@ impl Span {
 
     /// Whether shifting would leave too little for the next symbol.
     #[inline(always)]
-    pub fn needs_cut(self) -> bool {
+    pub fn underflows(self) -> bool {
         if self.range >= MIN_RANGE {
             return false;
         }
@@ -94,7 +94,7 @@ impl Span {
     /// The larger side of the byte boundary that the span straddles. It touches the boundary, so
     /// it shifts to a range of at least 2^56.
     #[cold]
-    pub fn cut(self) -> Self {
+    pub fn truncate(self) -> Self {
         let end = self.low + self.range;
         let boundary = end & (u64::MAX << (56 - self.settled));
         let (below, above) = (boundary - self.low, end - boundary);
@@ -144,8 +144,8 @@ pub(crate) fn precision_of(model: &impl Model) -> Result<u32, Error> {
     }
 }
 
-/// The raw bits after an escape go in equal pieces, highest first: each one's shift and width.
-pub(crate) fn raw_pieces<S: Symbol>() -> impl Iterator<Item = (u32, u32)> {
+/// The raw bits after an escape go in equal chunks, highest first: each one's shift and width.
+pub(crate) fn raw_chunks<S: Symbol>() -> impl Iterator<Item = (u32, u32)> {
     let width = S::BITS.min(16);
-    (0..S::BITS / width).rev().map(move |piece| (piece * width, width))
+    (0..S::BITS / width).rev().map(move |chunk| (chunk * width, width))
 }

@@ -127,13 +127,13 @@ static BURSTS: [usize; 64] = {
     packets
 };
 
-/// About `LEN` bytes, in evenly spaced pieces from each of `files`.
+/// About `LEN` bytes, in evenly spaced chunks from each of `files`.
 fn sample(files: &[&[u8]]) -> Vec<u8> {
-    const PIECE: usize = 1024;
-    let pieces = (LEN / PIECE).div_ceil(files.len().max(1));
+    const CHUNK: usize = 1024;
+    let chunks = (LEN / CHUNK).div_ceil(files.len().max(1));
     let spaced = |file: &&[u8]| -> Vec<u8> {
-        let stride = file.len().div_ceil(PIECE * pieces);
-        file.chunks(PIECE).skip(stride / 2).step_by(stride).flatten().copied().collect()
+        let stride = file.len().div_ceil(CHUNK * chunks);
+        file.chunks(CHUNK).skip(stride / 2).step_by(stride).flatten().copied().collect()
     };
     files.iter().flat_map(spaced).collect()
 }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{Error, bank::DecodeCell};
 
-/// Decodes one bit at a time, from input in pieces of any size. The [module](super) has an example.
+/// Decodes one bit at a time, from input in chunks of any size. The [module](super) has an example.
 #[derive(Debug)]
 pub struct Decoder<'a, E = Decay, B = DefaultStates> {
     contexts: &'a mut [E],
@@ -32,7 +32,7 @@ impl<'a, E: BitEstimator, B: BankChoice> Decoder<'a, E, B> {
     ///
     /// # Errors
     /// [`Error::NeedsInput`] once `input` is used up: nothing is lost, so call again with the next
-    /// piece. Also if there is no such context, or a segment does not begin or end as it must.
+    /// chunk. Also if there is no such context, or a segment does not begin or end as it must.
     #[inline(always)]
     pub fn decode(&mut self, index: usize, input: &mut &[u8]) -> Result<bool, Error> {
         let estimator = context(self.contexts, index)?;

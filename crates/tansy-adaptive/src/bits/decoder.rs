@@ -143,7 +143,7 @@ impl<const LANES: usize> Segment<'_, '_, LANES> {
     fn step(&mut self) -> u8 {
         let context = self.history.context();
         if self.contexts.is_due(context) {
-            build(&mut self.tables[context], &self.contexts.renew(context));
+            build(&mut self.tables[context], &self.contexts.rebuild(context));
         }
         let cell = self.tables[context][self.states[0] % STATES];
         let low_bits = self.reader.take(cell.bit_count()) as u32;
@@ -166,7 +166,7 @@ impl<const LANES: usize> Segment<'_, '_, LANES> {
     fn run(&mut self, rest: Rest, out: &mut [u8]) -> usize {
         let context = self.history.context();
         let mut len = 0;
-        for byte in out.iter_mut().take(self.contexts.life(context)) {
+        for byte in out.iter_mut().take(self.contexts.countdown(context)) {
             let cell = self.tables[context][self.states[0] % STATES];
             if usize::from(cell.symbol()) != rest.class || cell.bit_count() != 0 {
                 break;

@@ -105,7 +105,7 @@ impl Encoder {
             for (&byte, choice) in segment[at..end].iter().zip(&mut choices[at..end]) {
                 let context = history.context();
                 if contexts.is_due(context) {
-                    self.pool.install(context, &contexts.renew(context));
+                    self.pool.install(context, &contexts.rebuild(context));
                 }
                 *choice = self.pool.current[context];
                 let class = PARTITION.places[usize::from(byte)].class;
@@ -115,8 +115,8 @@ impl Encoder {
             if let Some(rest) = history.rest() {
                 let context = history.context();
                 let (words, _) = segment[at..].as_chunks::<8>();
-                let within_life = words.iter().take(contexts.life(context) / 8);
-                let len = 8 * within_life.take_while(|&&word| word == [rest.byte; 8]).count();
+                let before_rebuild = words.iter().take(contexts.countdown(context) / 8);
+                let len = 8 * before_rebuild.take_while(|&&word| word == [rest.byte; 8]).count();
                 if len > 0 {
                     contexts.count_run(context, rest, len);
                     choices[at] = self.pool.current[context];

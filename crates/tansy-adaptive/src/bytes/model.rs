@@ -27,7 +27,7 @@ pub(super) struct Model<E> {
     /// What `code` was made from.
     basis: Probabilities,
     /// About the bits that `code` has lost to the estimator, in units of `2^-PROBABILITY_BITS`.
-    regret: u64,
+    excess: u64,
     code: Code,
     /// Changes whenever `code` does.
     version: u64,
@@ -45,7 +45,7 @@ impl<E: ByteEstimator> Model<E> {
             interval,
             left,
             basis,
-            regret: 0,
+            excess: 0,
             code: Code::new(&basis),
             version: 0,
             age: 0,
@@ -87,9 +87,9 @@ impl<E: ByteEstimator> Model<E> {
         let symbols: u32 =
             now.iter().map(|&probability| u32::from(probability >= LEAST_KEPT)).sum();
         let price = u64::from((128 + 3 * symbols) * self.age);
-        self.regret += loss;
-        if self.regret >= price {
-            (self.basis, self.regret, self.code) = (now, 0, Code::new(&now));
+        self.excess += loss;
+        if self.excess >= price {
+            (self.basis, self.excess, self.code) = (now, 0, Code::new(&now));
             self.version = self.version.wrapping_add(1);
         }
         // Look again sooner after a jump, and later while little happens.

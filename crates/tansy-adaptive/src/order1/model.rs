@@ -171,10 +171,10 @@ impl Table {
         // As in the James-Stein estimator, order 0 gets the part of the squared distance between
         // the two that chance alone would give.
         let chance = (u64::from(seen) * u64::from(!collisions)) >> 24;
-        let lean = SPARE.min(SPARE * (chance + 1) / (u64::from(distance) + 1));
-        let each = (((SPARE - lean) << 16) as u32) / seen.max(1);
+        let shrinkage = SPARE.min(SPARE * (chance + 1) / (u64::from(distance) + 1));
+        let each = (((SPARE - shrinkage) << 16) as u32) / seen.max(1);
         for (share, &count) in shares.iter_mut().zip(counts) {
-            *share = *share * lean as u32 + u32::from(count) * each + (1 << 16);
+            *share = *share * shrinkage as u32 + u32::from(count) * each + (1 << 16);
         }
         // Rounding the running sum leaves no slot over.
         let mut sum = 0u32;

@@ -1,4 +1,4 @@
-//! Flushes, input in pieces, small outputs, resets and saved contexts.
+//! Flushes, input in chunks, small outputs, resets and saved contexts.
 
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tansy_adaptive::{
@@ -47,16 +47,16 @@ fn converse(states: impl BankChoice, rng: &mut SmallRng) {
         assert!(!padded || encoder.partial_byte().is_none());
 
         let sent: Vec<_> = stream.iter().copied().chain(encoder.partial_byte()).collect();
-        let (mut pieces, mut piece) = (sent.chunks(rng.random_range(1..12)), &[][..]);
+        let (mut chunks, mut chunk) = (sent.chunks(rng.random_range(1..12)), &[][..]);
         let mut receiver = [Decay::new(); 3];
         let mut decoder = Decoder::new(settings, &mut receiver).unwrap();
         for message in &messages {
             for (at, &bit) in message.iter().enumerate() {
-                let mut got = decoder.decode(at % 3, &mut piece);
+                let mut got = decoder.decode(at % 3, &mut chunk);
                 while got == Err(Error::NeedsInput) {
-                    assert!(piece.is_empty());
-                    piece = pieces.next().expect("the flush sent enough");
-                    got = decoder.decode(at % 3, &mut piece);
+                    assert!(chunk.is_empty());
+                    chunk = chunks.next().expect("the flush sent enough");
+                    got = decoder.decode(at % 3, &mut chunk);
                 }
                 assert_eq!(got, Ok(bit));
             }
@@ -64,13 +64,13 @@ fn converse(states: impl BankChoice, rng: &mut SmallRng) {
                 decoder.flush().unwrap();
             }
         }
-        assert_eq!((decoder.finish(piece), pieces.next()), (Ok(()), None));
+        assert_eq!((decoder.finish(chunk), chunks.next()), (Ok(()), None));
         assert_eq!(decoder.contexts(), encoder.contexts());
     }
 }
 
 #[test]
-fn each_flush_can_be_decoded_at_once_from_pieces() {
+fn each_flush_can_be_decoded_at_once_from_chunks() {
     let mut rng = SmallRng::seed_from_u64(3);
     for _ in 0..60 {
         for states in [8, 9, 10, 64] {

@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 #[derive(Clone, Default)]
 struct Context {
     counts: Vec<u64>,
-    life: u64,
+    countdown: u64,
     /// For each state, its symbol and the number that it shrinks to.
     table: Vec<(usize, usize)>,
 }
@@ -38,8 +38,8 @@ impl Decoder {
             let mut states: Vec<usize> = (0..lanes).map(|_| 512 + read(9)).collect();
             for i in 0..segment_len {
                 let state = &mut states[i % lanes];
-                if self.contexts[self.context].life == 0 {
-                    self.renew();
+                if self.contexts[self.context].countdown == 0 {
+                    self.rebuild();
                 }
                 let (symbol, shrunk) = self.contexts[self.context].table[*state - 512];
                 let count = 9 - shrunk.ilog2();
@@ -61,7 +61,7 @@ impl Decoder {
     fn learn(&mut self, byte: u8) {
         let context = &mut self.contexts[self.context];
         context.counts[self.classes.iter().position(|class| class.contains(&byte)).unwrap()] += 1;
-        context.life -= 1;
+        context.countdown -= 1;
         let thresholds = [40, 152, 316, 508, 700, 864, 976];
         let level = thresholds.iter().filter(|&&threshold| self.average >= threshold).count();
         let kind = match (byte, byte.count_ones() + 2 * u32::from(byte % 2)) {
@@ -74,13 +74,13 @@ impl Decoder {
         self.average = 7 * self.average / 8 + 16 * byte.count_ones();
     }
 
-    fn renew(&mut self) {
+    fn rebuild(&mut self) {
         let guess = [4, 18, 44, 78, 114, 148, 174, 188][self.context / 4]
             + [0, 16, 48, 64][self.context % 4];
         let context = &mut self.contexts[self.context];
         let total: u64 = context.counts.iter().sum();
         context.table = table(&frequencies(&self.classes, &context.counts, guess));
-        context.life = (4 * total).clamp(16, 8192);
+        context.countdown = (4 * total).clamp(16, 8192);
         if total > 8192 {
             context.counts = context.counts.iter().map(|count| count / 2).collect();
         }

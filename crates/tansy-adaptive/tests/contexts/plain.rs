@@ -54,13 +54,13 @@ impl Decoder {
             let distance: u64 =
                 (0..256).map(|v| (16 * count[v]).abs_diff((p[v] * n) >> 12).pow(2)).sum();
             let chance = (n * (most - p.iter().map(|p| p * p).sum::<u64>())) >> 24;
-            let lean = (65_280 * (chance + 1) / (distance + 1)).min(65_280);
-            let each = ((65_280 - lean) << 16) / n.max(1);
+            let shrinkage = (65_280 * (chance + 1) / (distance + 1)).min(65_280);
+            let each = ((65_280 - shrinkage) << 16) / n.max(1);
             let mut sum = 0;
             start.clear();
             for v in 0..256 {
                 start.push(v as u64 + (sum >> 16));
-                sum += lean * p[v] + each * count[v];
+                sum += shrinkage * p[v] + each * count[v];
             }
             start.push(65_536);
             *left = (1 + n / 4).min(128);

@@ -25,10 +25,10 @@
 //! bits-back coding needs. A call that fails leaves the coder as it was.
 
 pub(crate) mod format;
+mod lookup;
 mod slices;
 mod storage;
 mod symbols;
-mod tabled;
 
 use core::marker::PhantomData;
 

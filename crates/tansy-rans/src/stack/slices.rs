@@ -2,7 +2,7 @@
 
 use tansy_model::Model;
 
-use super::{Buffer, Coder, Format, Storage, symbols::Slots, tabled};
+use super::{Buffer, Coder, Format, Storage, lookup, symbols::Slots};
 use crate::Error;
 
 impl<B: Buffer, F: Format> Coder<B, F> {
@@ -13,8 +13,8 @@ impl<B: Buffer, F: Format> Coder<B, F> {
     pub fn encode_all<M: Model>(&mut self, symbols: &[M::Symbol], model: &M) -> Result<(), Error> {
         let slots = Slots::of::<F>(model)?;
         self.or_undo(|coder| {
-            if tabled::pays_to_encode::<F, M::Symbol>(symbols.len()) {
-                return coder.encode_tabled(symbols, model, slots);
+            if lookup::pays_to_encode::<F, M::Symbol>(symbols.len()) {
+                return coder.encode_by_lookup(symbols, model, slots);
             }
             for (index, &symbol) in symbols.iter().enumerate().rev() {
                 coder.push_nth(index, symbol, model, slots)?;
@@ -54,8 +54,8 @@ impl<B: Storage, F: Format> Coder<B, F> {
     pub fn decode_all<M: Model>(&mut self, out: &mut [M::Symbol], model: &M) -> Result<(), Error> {
         let slots = Slots::of::<F>(model)?;
         self.or_undo(|coder| {
-            if tabled::pays_to_decode::<F>(out.len(), slots) {
-                return coder.decode_tabled(out, model, slots);
+            if lookup::pays_to_decode::<F>(out.len(), slots) {
+                return coder.decode_by_lookup(out, model, slots);
             }
             for symbol in out {
                 *symbol = coder.pop_from(model, slots)?;

@@ -8,8 +8,8 @@ use tansy_model::{Interval, MAX_PRECISION, Model, Symbol};
 use super::{Buffer, Coder, Format, Storage, format::LOW};
 use crate::Error;
 
-/// The raw bits of an escaped symbol go in pieces of at most this many.
-const RAW_PIECE: u32 = 16;
+/// The raw bits of an escaped symbol go in chunks of at most this many.
+const RAW_CHUNK_BITS: u32 = 16;
 
 /// A model's slots as the coder numbers them. Nothing that a model says is used unchecked.
 #[derive(Clone, Copy)]
@@ -108,9 +108,9 @@ impl<B: Buffer, F: Format> Coder<B, F> {
         precision: u32,
     ) -> Result<(), Error> {
         self.or_undo(|coder| {
-            let width = S::BITS.min(RAW_PIECE);
-            for piece in 0..S::BITS / width {
-                let bits = symbol.to_bits() >> (piece * width) & ((1 << width) - 1);
+            let width = S::BITS.min(RAW_CHUNK_BITS);
+            for chunk in 0..S::BITS / width {
+                let bits = symbol.to_bits() >> (chunk * width) & ((1 << width) - 1);
                 coder.put(Interval::new(bits, 1), width)?;
             }
             coder.put(escape, precision)
@@ -188,7 +188,7 @@ impl<B: Storage, F: Format> Coder<B, F> {
     ) -> Result<M::Symbol, Error> {
         self.or_undo(|coder| {
             coder.take(frequency, offset, precision)?;
-            let width = M::Symbol::BITS.min(RAW_PIECE);
+            let width = M::Symbol::BITS.min(RAW_CHUNK_BITS);
             let mut bits = 0;
             for _ in 0..M::Symbol::BITS / width {
                 bits = bits << width | coder.state as u32 & ((1 << width) - 1);

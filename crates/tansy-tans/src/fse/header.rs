@@ -28,15 +28,15 @@ impl Field {
         Self { short_bits, short_values: (2 << short_bits) - 1 - highest }
     }
 
-    fn write(&self, value: u64, bits: &mut BitWriter) {
+    fn write(&self, value: u64, writer: &mut BitWriter) {
         // Values with the top bit set move up, so that their low bits are no short value.
         let shift = (value >> self.short_bits) * self.short_values;
-        bits.write(value + shift, self.short_bits + u32::from(value >= self.short_values));
+        writer.write(value + shift, self.short_bits + u32::from(value >= self.short_values));
     }
 
-    fn read(&self, bits: &mut BitReader) -> u64 {
-        let low = bits.read(self.short_bits);
-        if low >= self.short_values && bits.read(1) == 1 {
+    fn read(&self, reader: &mut BitReader) -> u64 {
+        let low = reader.read(self.short_bits);
+        if low >= self.short_values && reader.read(1) == 1 {
             low + (1 << self.short_bits) - self.short_values
         } else {
             low
@@ -54,19 +54,19 @@ impl Distribution {
     /// # Errors
     /// [`Error::OutputTooSmall`].
     pub fn write_header(&self, out: &mut [u8]) -> Result<usize, Error> {
-        let mut bits = BitWriter::new(out);
-        bits.write((self.accuracy_log() - MIN_ACCURACY_LOG).into(), 4);
+        let mut writer = BitWriter::new(out);
+        writer.write((self.accuracy_log() - MIN_ACCURACY_LOG).into(), 4);
         let (mut counts, mut states_left) = (self.counts().peekable(), self.states());
         while let Some(count) = counts.next() {
-            Field::new(states_left).write((count + 1) as u64, &mut bits);
+            Field::new(states_left).write((count + 1) as u64, &mut writer);
             states_left -= usize::from(count.unsigned_abs());
             if count == 0 {
                 let zeros = core::iter::from_fn(|| counts.next_if_eq(&0)).count() as u64;
-                (0..zeros / MORE_ZEROS).for_each(|_| bits.write(MORE_ZEROS, 2));
-                bits.write(zeros % MORE_ZEROS, 2);
+                (0..zeros / MORE_ZEROS).for_each(|_| writer.write(MORE_ZEROS, 2));
+                writer.write(zeros % MORE_ZEROS, 2);
             }
         }
-        bits.finish().map_err(|_| Error::OutputTooSmall)
+        writer.finish().map_err(|_| Error::OutputTooSmall)
     }
 
     /// Reads the header at the start of `input`, and returns it with the bytes that follow.
@@ -75,24 +75,24 @@ impl Distribution {
     /// [`Error::AccuracyLog`] if its accuracy is above `max_accuracy_log` or 12, and
     /// [`Error::Model`] if it is cut short or has more than 256 symbols.
     pub fn read_header(input: &[u8], max_accuracy_log: u32) -> Result<(Self, &[u8]), Error> {
-        let mut bits = BitReader::new(input);
-        let log = check_log(bits.read(4) as u32 + MIN_ACCURACY_LOG, max_accuracy_log)?;
+        let mut reader = BitReader::new(input);
+        let log = check_log(reader.read(4) as u32 + MIN_ACCURACY_LOG, max_accuracy_log)?;
         let mut counts = [0; 256];
         let (mut symbol, mut states_left) = (0, 1 << log);
         while states_left > 0 && symbol < counts.len() {
             // A field cannot hold more than is left.
-            let count = Field::new(states_left).read(&mut bits) as i16 - 1;
+            let count = Field::new(states_left).read(&mut reader) as i16 - 1;
             states_left -= usize::from(count.unsigned_abs());
             counts[symbol] = count;
             symbol += 1;
             let mut zeros_follow = count == 0;
             while zeros_follow && symbol < counts.len() {
-                let zeros = bits.read(2);
+                let zeros = reader.read(2);
                 symbol += zeros as usize;
                 zeros_follow = zeros == MORE_ZEROS;
             }
         }
-        let rest = bits.finish().map_err(|_| TruncatedHeader)?;
+        let rest = reader.finish().map_err(|_| TruncatedHeader)?;
         if states_left > 0 {
             return Err(DamagedHeader.into());
         }

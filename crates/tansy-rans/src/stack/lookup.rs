@@ -64,7 +64,7 @@ impl Rule {
 
 impl<B: Buffer, F: Format> Coder<B, F> {
     #[inline(never)]
-    pub(super) fn encode_tabled<M: Model>(
+    pub(super) fn encode_by_lookup<M: Model>(
         &mut self,
         mut symbols: &[M::Symbol],
         model: &M,
@@ -144,7 +144,7 @@ impl<S: Symbol> Cells<S> {
 
 impl<B: Storage, F: Format> Coder<B, F> {
     #[inline(never)]
-    pub(super) fn decode_tabled<M: Model>(
+    pub(super) fn decode_by_lookup<M: Model>(
         &mut self,
         mut out: &mut [M::Symbol],
         model: &M,
