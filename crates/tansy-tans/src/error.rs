@@ -79,4 +79,15 @@ pub enum Error {
     /// A decoder could not tell where the FSE stream ends.
     #[error("an FSE stream needs two or more symbols, in its message and in its table")]
     Endless,
+    /// An FSE header gives every state to one symbol, which RFC 8878 does not allow.
+    #[error("the FSE table has only one symbol, but needs two or more")]
+    SingleSymbol,
+    /// An FSE header has a symbol beyond the caller's alphabet.
+    #[error("the FSE table has symbol {symbol}, but the highest allowed is {max}")]
+    SymbolLimit {
+        /// The table's highest symbol.
+        symbol: usize,
+        /// The highest that is allowed.
+        max: u8,
+    },
 }

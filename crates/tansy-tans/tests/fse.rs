@@ -184,3 +184,35 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_table_of_one_symbol_opens_only_without_the_strict_rules() {
+    // Accuracy log 5, then the value 33 as six ones: symbol 0 owns all 32 states.
+    let header = [0xF0, 0x03];
+    let sole = Distribution::new(&[32]).unwrap();
+    assert_eq!(Distribution::read_header(&header, 9), Ok((sole, &[][..])));
+    assert_eq!(Distribution::read_header_strict(&header, 9, 255), Err(Error::SingleSymbol));
+
+    for (counts, is_allowed) in [(&[0, 0, 32][..], false), (&[0, 31, -1], true), (&[1, 31], true)] {
+        let mut header = [0; 16];
+        let len = Distribution::new(counts).unwrap().write_header(&mut header).unwrap();
+        let lenient = Distribution::read_header(&header[..len], 5).unwrap();
+        let wanted = if is_allowed { Ok(lenient) } else { Err(Error::SingleSymbol) };
+        assert_eq!(Distribution::read_header_strict(&header[..len], 5, 2), wanted);
+    }
+}
+
+#[test]
+fn the_strict_reader_takes_symbols_up_to_the_limit_and_no_further() {
+    for highest in [1, 11, 35, 255] {
+        for message in [[0, highest, 0, 0].repeat(20), vec![highest; 80]] {
+            let (packed, mut out) = (compress(&message, 6), [0; 80]);
+            assert_eq!(fse::decompress_up_to_strict(&packed, 6, highest, &mut out), Ok(80));
+            assert_eq!(out[..], message);
+            assert_eq!(
+                fse::decompress_up_to_strict(&packed, 6, highest - 1, &mut out),
+                Err(Error::SymbolLimit { symbol: highest.into(), max: highest - 1 })
+            );
+        }
+    }
+}

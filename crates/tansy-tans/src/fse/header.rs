@@ -71,6 +71,9 @@ impl Distribution {
 
     /// Reads the header at the start of `input`, and returns it with the bytes that follow.
     ///
+    /// It reads all that [`write_header`](Self::write_header) writes, which is more than Zstandard
+    /// allows. For Zstandard's frames take [`read_header_strict`](Self::read_header_strict).
+    ///
     /// # Errors
     /// [`Error::AccuracyLog`] if its accuracy is above `max_accuracy_log` or 12, and
     /// [`Error::Model`] if it is cut short or has more than 256 symbols.
@@ -97,5 +100,38 @@ impl Distribution {
             return Err(DamagedHeader.into());
         }
         Ok((Self::new(&counts)?, rest))
+    }
+
+    /// Like [`read_header`](Self::read_header), but holds the table to RFC 8878, section 4.1.1: it
+    /// has two or more symbols, and none above `max_symbol`.
+    ///
+    /// ```
+    /// use tansy_tans::{Error, fse::Distribution};
+    ///
+    /// let mut header = [0; Distribution::MAX_HEADER_LEN];
+    /// Distribution::MATCH_LENGTHS.write_header(&mut header)?;
+    /// assert!(Distribution::read_header_strict(&header, 9, 52).is_ok());
+    /// // Literal length codes end at 35.
+    /// let as_literal_lengths = Distribution::read_header_strict(&header, 9, 35);
+    /// assert_eq!(as_literal_lengths, Err(Error::SymbolLimit { symbol: 52, max: 35 }));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `read_header`, [`Error::SymbolLimit`] and [`Error::SingleSymbol`].
+    pub fn read_header_strict(
+        input: &[u8],
+        max_accuracy_log: u32,
+        max_symbol: u8,
+    ) -> Result<(Self, &[u8]), Error> {
+        let (distribution, rest) = Self::read_header(input, max_accuracy_log)?;
+        let symbol = distribution.counts().len() - 1;
+        if symbol > max_symbol.into() {
+            return Err(Error::SymbolLimit { symbol, max: max_symbol });
+        }
+        if distribution.counts().filter(|&count| count != 0).count() < 2 {
+            return Err(Error::SingleSymbol);
+        }
+        Ok((distribution, rest))
     }
 }

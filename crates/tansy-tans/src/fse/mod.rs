@@ -25,6 +25,9 @@
 //! | Tables | [`Distribution::spec`] |
 //! | Two-state stream | [`encode`], [`decode`] |
 //!
+//! The RFC also wants two or more symbols in a table, and none beyond the alphabet of the field that
+//! it codes. [`Distribution::read_header_strict`] and [`decompress_up_to_strict`] check both.
+//!
 //! FSE has no checksum, and nearly any bits are a stream of some length. So a flipped bit or a cut
 //! can give wrong bytes and no error. Knowing the length catches more.
 
@@ -35,7 +38,7 @@ mod whole;
 
 pub use distribution::Distribution;
 pub use stream::{decode, encode};
-pub use whole::{compress, compress_bound, decompress, decompress_up_to};
+pub use whole::{compress, compress_bound, decompress, decompress_up_to, decompress_up_to_strict};
 
 /// The lowest accuracy log: a table has at least 32 states.
 pub const MIN_ACCURACY_LOG: u32 = 5;

@@ -66,7 +66,7 @@ pub fn decompress(packed: &[u8], out: &mut [u8]) -> Result<(), Error> {
         out.iter_mut().zip(packed).for_each(|(byte, &copy)| *byte = copy);
         End { len: packed.len(), spare_bits: 0 }
     } else {
-        match unpack(packed, MAX_ACCURACY_LOG, out) {
+        match unpack(Distribution::read_header(packed, MAX_ACCURACY_LOG)?, out) {
             Err(Error::OutputTooSmall) => return Err(Error::Damaged),
             other => other?,
         }
@@ -90,11 +90,24 @@ pub fn decompress_up_to(
     max_accuracy_log: u32,
     out: &mut [u8],
 ) -> Result<usize, Error> {
-    Ok(unpack(packed, max_accuracy_log, out)?.len)
+    Ok(unpack(Distribution::read_header(packed, max_accuracy_log)?, out)?.len)
 }
 
-fn unpack(packed: &[u8], max_accuracy_log: u32, out: &mut [u8]) -> Result<End, Error> {
-    let (distribution, stream) = Distribution::read_header(packed, max_accuracy_log)?;
+/// Like [`decompress_up_to`], but the table must have two or more symbols, and none above
+/// `max_symbol`.
+///
+/// # Errors
+/// Those of [`Distribution::read_header_strict`] and [`decode`](super::decode).
+pub fn decompress_up_to_strict(
+    packed: &[u8],
+    max_accuracy_log: u32,
+    max_symbol: u8,
+    out: &mut [u8],
+) -> Result<usize, Error> {
+    Ok(unpack(Distribution::read_header_strict(packed, max_accuracy_log, max_symbol)?, out)?.len)
+}
+
+fn unpack((distribution, stream): (Distribution, &[u8]), out: &mut [u8]) -> Result<End, Error> {
     match distribution.states() {
         ..=SMALL => decode_on_stack::<SMALL, SMALL_SCRATCH>(&distribution, stream, out),
         _ => decode_on_stack::<LARGE, LARGE_SCRATCH>(&distribution, stream, out),
