@@ -1,11 +1,11 @@
 //! The frame through each of its readers, and stored starting models.
 
-use std::io::{Read, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::num::NonZeroU8;
 
 use tansy::{
-    Codec, Compressor, Context, Decompressor, Error, Options, Reader, Receiver, StartingModel,
-    Writer,
+    Codec, Compressor, Context, Decompressor, Error, Options, Reader, Receiver, SeekReader,
+    StartingModel, Writer,
 };
 
 use crate::check::{Pieces, agreed};
@@ -91,6 +91,21 @@ fn frame(input: &mut Input) {
     if whole.is_err() {
         let _ = receive(decompressor(), bytes.chunks(piece_len), true);
     }
+
+    let offset = read.len() * usize::from(resets) / 255;
+    let mut sought = Vec::new();
+    let end =
+        SeekReader::with_decompressor(Cursor::new(bytes), decompressor()).and_then(|mut reader| {
+            reader.seek(SeekFrom::Start(offset as u64))?;
+            reader.read_to_end(&mut sought)
+        });
+    assert!(sought == read[offset..] && end.is_ok() == whole.is_ok(), "the SeekReader differs");
+
+    let (mut rest, mut first) = (bytes, Vec::new());
+    let end =
+        Reader::with_decompressor(&mut rest, decompressor()).single_frame().read_to_end(&mut first);
+    let single = end.ok().map(|_| (first, bytes.len() - rest.len()));
+    assert!(single == decompressor().decompress_frame(bytes).ok(), "the single frames differ");
 
     let summary = tansy::inspect(Pieces(bytes, piece_len));
     if let Ok(whole) = &whole {

@@ -41,6 +41,24 @@ impl Buffer {
     pub(crate) fn commit(&mut self, len: usize) {
         self.held.end += len;
     }
+
+    /// Adds what one read of up to `len` bytes gives, and returns its length.
+    #[cfg(feature = "std")]
+    pub(crate) fn read_from(
+        &mut self,
+        source: &mut impl std::io::Read,
+        len: usize,
+    ) -> std::io::Result<usize> {
+        let room = self.room(len);
+        let read = loop {
+            match source.read(room) {
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+                result => break result?,
+            }
+        };
+        self.commit(read);
+        Ok(read)
+    }
 }
 
 impl fmt::Debug for Buffer {

@@ -2,21 +2,11 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::frame::{BLOCK_LEN, BlockHeader, CRC_LEN, Descriptor, Link, Opening};
-use crate::piece::{BlockEncoder, Piece};
-use crate::{BlockKind, Error, Options, StartingModel};
-
-/// The most that a block adds to its bytes.
-const BLOCK_OVERHEAD: usize = CRC_LEN
-    + BlockHeader {
-        kind: BlockKind::AdaptivePlanes,
-        stride: core::num::NonZeroU8::MAX,
-        digits: false,
-        last: false,
-        decoded_len: BLOCK_LEN,
-        payload_len: BLOCK_LEN,
-    }
-    .size();
+use crate::block::{BLOCK_OVERHEAD, BlockEncoder, BlockInput};
+use crate::frame::{BLOCK_LEN, Descriptor, Link, Opening};
+#[cfg(feature = "threads")]
+use crate::threads::{self, EncodeWorker, Workers};
+use crate::{Error, Options, StartingModel};
 
 /// How far a frame has been written.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,7 +52,7 @@ pub struct Compressor {
     options: Options,
     encoder: BlockEncoder,
     #[cfg(feature = "threads")]
-    team: crate::threads::Team<crate::threads::EncodeWorker>,
+    workers: Workers<EncodeWorker>,
 }
 
 impl Compressor {
@@ -72,7 +62,7 @@ impl Compressor {
             options,
             encoder: BlockEncoder::default(),
             #[cfg(feature = "threads")]
-            team: crate::threads::Team::new(options.threads),
+            workers: Workers::new(options.threads),
         }
     }
 
@@ -139,22 +129,24 @@ impl Compressor {
         let link = position.link.insert(opening.link);
 
         let count = data.len().div_ceil(BLOCK_LEN).max(1);
-        let pieces = (0..count).map(|index| {
+        let inputs = (0..count).map(|index| {
             let rest = &data[index * BLOCK_LEN..];
-            Piece {
+            BlockInput {
                 data: &rest[..rest.len().min(BLOCK_LEN)],
                 last: ends_frame && index + 1 == count,
             }
         });
 
         #[cfg(feature = "threads")]
-        if !self.options.is_live()
-            && let Some(crew) = self.team.crew(count)
+        if self.is_threaded()
+            && let Some(workers) = self.workers.for_jobs(count)
         {
-            return Ok(len + crew.encode(&self.options, pieces, link, &mut out[len..])?);
+            return Ok(
+                len + threads::encode(workers, &self.options, inputs, link, &mut out[len..])?
+            );
         }
-        for piece in pieces {
-            let block = self.encoder.encode(&piece, &self.options, &mut out[len..])?;
+        for input in inputs {
+            let block = self.encoder.encode(&input, &self.options, &mut out[len..])?;
             len += block.seal(link, &mut out[len..]);
         }
         Ok(len)
@@ -163,7 +155,7 @@ impl Compressor {
     #[cfg(feature = "std")]
     pub(crate) fn is_threaded(&self) -> bool {
         #[cfg(feature = "threads")]
-        return self.team.is_threaded() && !self.options.is_live();
+        return self.workers.is_threaded() && !self.options.kind(self.options.bit_text).is_live();
         #[cfg(not(feature = "threads"))]
         false
     }

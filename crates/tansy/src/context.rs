@@ -15,6 +15,16 @@ pub enum Context {
     Stride(NonZeroU8),
 }
 
+impl Context {
+    /// The number of planes that it asks for.
+    pub(crate) fn stride(self) -> NonZeroU8 {
+        match self {
+            Self::None | Self::Order1 => NonZeroU8::MIN,
+            Self::Stride(stride) => stride,
+        }
+    }
+}
+
 impl fmt::Display for Context {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

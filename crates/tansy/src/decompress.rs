@@ -2,9 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::coded::{LiveDecoder, StaticDecoder};
-use crate::frame::{Block, Cursor, OpenCrc, Span, Stop};
-use crate::{Backend, BlockKind, Error, StartingModel, digits};
+use crate::block::{BlockDecoder, Failure};
+use crate::frame::{Cursor, Span, Stop};
+#[cfg(feature = "threads")]
+use crate::threads::{self, Workers};
+use crate::{Backend, Error, StartingModel};
 
 /// The most that `decompress` allocates unless told otherwise.
 const DEFAULT_MAX_OUTPUT: u64 = 1 << 30;
@@ -16,6 +18,41 @@ const DEFAULT_MAX_OUTPUT: u64 = 1 << 30;
 /// [`Decompressor::max_output`] changes the limit.
 pub fn decompress(input: &[u8]) -> Result<Vec<u8>, Error> {
     Decompressor::new().decompress(input)
+}
+
+/// The length of the frame at the start of `input`, whatever follows it. Only headers are read.
+///
+/// ```
+/// let frame = tansy::compress(b"a field");
+/// let record = [&frame[..], b"the rest of the record"].concat();
+/// assert_eq!(tansy::frame_len(&record)?, frame.len());
+/// assert_eq!(tansy::decompressed_len(&record[..frame.len()])?, 7);
+/// # Ok::<(), tansy::Error>(())
+/// ```
+///
+/// # Errors
+/// If `input` does not start with a whole frame. [`Error::Truncated`] means that more may help.
+pub fn frame_len(input: &[u8]) -> Result<usize, Error> {
+    Ok(first_frame(input, u64::MAX)?.bytes.len())
+}
+
+/// The length that [`decompress`] would give, from the headers alone: that of all the frames in
+/// `input`. Nothing is decoded, so no checksum is verified, and a hostile input can claim any length.
+///
+/// # Errors
+/// If `input` is anything but whole frames. [`frame_len`] says where to cut it after the first.
+pub fn decompressed_len(input: &[u8]) -> Result<u64, Error> {
+    Ok(all_frames(input, u64::MAX)?.decoded_len)
+}
+
+/// What [`Decompressor::decompress_frame_into`] took and gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct FrameLens {
+    /// The frame's length, which is where the rest of the input starts.
+    pub consumed: usize,
+    /// The length of the output.
+    pub written: usize,
 }
 
 /// Decompresses buffer after buffer and keeps its working memory. An error leaves it usable.
@@ -34,7 +71,7 @@ pub struct Decompressor {
     backend: Backend,
     decoder: BlockDecoder,
     #[cfg(feature = "threads")]
-    team: crate::threads::Team<BlockDecoder>,
+    workers: Workers<BlockDecoder>,
 }
 
 impl Decompressor {
@@ -58,7 +95,7 @@ impl Decompressor {
     pub fn threads(mut self, threads: usize) -> Self {
         #[cfg(feature = "threads")]
         {
-            self.team = crate::threads::Team::new(threads);
+            self.workers = Workers::new(threads);
         }
         self
     }
@@ -66,7 +103,6 @@ impl Decompressor {
     /// Forces a choice of kernels. Every back end reads every frame.
     pub fn backend(mut self, backend: Backend) -> Self {
         self.backend = backend;
-        self.decoder.live = LiveDecoder::default();
         self
     }
 
@@ -83,13 +119,7 @@ impl Decompressor {
     /// If `input` is anything but whole, undamaged frames, or holds more than
     /// [`max_output`](Self::max_output).
     pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let span = whole(input, self.max_output.unwrap_or(DEFAULT_MAX_OUTPUT))?;
-        let mut out = usize::try_from(span.decoded_len)
-            .ok()
-            .and_then(|len| bytemuck::allocation::try_zeroed_vec(len).ok())
-            .ok_or(Error::OutOfMemory { len: span.decoded_len })?;
-        self.decode(span, &mut out).map_err(|failure| failure.error)?;
-        Ok(out)
+        self.decode_to_vec(all_frames(input, self.allocation_limit())?)
     }
 
     /// Decompresses to the start of `out` and returns the length written. On one thread, a warm
@@ -99,13 +129,59 @@ impl Decompressor {
     /// As [`decompress`](Self::decompress), and [`Error::OutputTooSmall`]. After an error `out` may
     /// hold bytes that failed their check.
     pub fn decompress_into(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize, Error> {
-        let span = whole(input, self.limit())?;
+        self.decode_to_slice(all_frames(input, self.limit())?, out)
+    }
+
+    /// Decompresses the frame at the start of `input`, whatever follows it. Returns its bytes, and
+    /// the length of input that it took.
+    ///
+    /// ```
+    /// let record = [&tansy::compress(b"a field")[..], b"the rest"].concat();
+    /// let (field, consumed) = tansy::Decompressor::new().decompress_frame(&record)?;
+    /// assert_eq!((&field[..], &record[consumed..]), (&b"a field"[..], &b"the rest"[..]));
+    /// # Ok::<(), tansy::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`decompress`](Self::decompress), for that frame alone.
+    pub fn decompress_frame(&mut self, input: &[u8]) -> Result<(Vec<u8>, usize), Error> {
+        let span = first_frame(input, self.allocation_limit())?;
+        Ok((self.decode_to_vec(span)?, span.bytes.len()))
+    }
+
+    /// Decompresses the frame at the start of `input`, whatever follows it, to the start of `out`.
+    ///
+    /// # Errors
+    /// As [`decompress_into`](Self::decompress_into), for that frame alone.
+    pub fn decompress_frame_into(
+        &mut self,
+        input: &[u8],
+        out: &mut [u8],
+    ) -> Result<FrameLens, Error> {
+        let span = first_frame(input, self.limit())?;
+        Ok(FrameLens { consumed: span.bytes.len(), written: self.decode_to_slice(span, out)? })
+    }
+
+    fn decode_to_vec(&mut self, span: Span<'_>) -> Result<Vec<u8>, Error> {
+        let mut out = usize::try_from(span.decoded_len)
+            .ok()
+            .and_then(|len| bytemuck::allocation::try_zeroed_vec(len).ok())
+            .ok_or(Error::OutOfMemory { len: span.decoded_len })?;
+        self.decode_to_slice(span, &mut out)?;
+        Ok(out)
+    }
+
+    fn decode_to_slice(&mut self, span: Span<'_>, out: &mut [u8]) -> Result<usize, Error> {
         let out = usize::try_from(span.decoded_len)
             .ok()
             .and_then(|len| out.get_mut(..len))
             .ok_or(Error::OutputTooSmall)?;
         self.decode(span, out).map_err(|failure| failure.error)?;
         Ok(out.len())
+    }
+
+    fn allocation_limit(&self) -> u64 {
+        self.max_output.unwrap_or(DEFAULT_MAX_OUTPUT)
     }
 
     /// The limit on output that Tansy does not have to allocate.
@@ -117,101 +193,48 @@ impl Decompressor {
     pub(crate) fn decode(&mut self, span: Span<'_>, out: &mut [u8]) -> Result<(), Failure> {
         #[cfg(feature = "threads")]
         if !span.is_live
-            && let Some(crew) = self.team.crew(out.len().div_ceil(crate::frame::BLOCK_LEN))
+            && let Some(workers) =
+                self.workers.for_jobs(out.len().div_ceil(crate::frame::BLOCK_LEN))
         {
-            return crew.decode(self.backend, span, out);
+            return threads::decode(workers, self.backend, span, out);
         }
         self.decoder.decode_in_order(self.backend, span, out)
+    }
+
+    /// Fills `out`, whose length is the block's decoded length.
+    #[cfg(feature = "std")]
+    pub(crate) fn decode_block(
+        &mut self,
+        block: &crate::frame::Block<'_>,
+        out: &mut [u8],
+    ) -> Result<(), Error> {
+        self.decoder.decode(self.backend, block, out)
     }
 
     #[cfg(feature = "std")]
     pub(crate) fn is_threaded(&self) -> bool {
         #[cfg(feature = "threads")]
-        return self.team.is_threaded();
+        return self.workers.is_threaded();
         #[cfg(not(feature = "threads"))]
         false
     }
 }
 
-/// Walks all of `input`, which must be whole frames.
-fn whole(input: &[u8], limit: u64) -> Result<Span<'_>, Error> {
-    let mut cursor = Cursor::new(limit);
+fn all_frames(input: &[u8], limit: u64) -> Result<Span<'_>, Error> {
+    walk(Cursor::new(limit), input)
+}
+
+fn first_frame(input: &[u8], limit: u64) -> Result<Span<'_>, Error> {
+    walk(Cursor::new(limit).single_frame(), input)
+}
+
+/// Checks every header up to the stream's end.
+fn walk(mut cursor: Cursor, input: &[u8]) -> Result<Span<'_>, Error> {
     match cursor.next_span(input, u64::MAX) {
         (_, Some(Stop::Invalid(error))) => Err(error),
-        (span, _) => cursor.finish(input.len() - span.bytes.len()).map(|()| span),
-    }
-}
-
-/// The first bad block of a span.
-#[derive(Debug)]
-pub(crate) struct Failure {
-    /// The decoded length of the blocks before it, which are all good.
-    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only streams hand on a part"))]
-    pub(crate) good_len: usize,
-    pub(crate) error: Error,
-}
-
-/// Everything that decoding blocks needs, kept from one to the next.
-#[derive(Debug, Default)]
-pub(crate) struct BlockDecoder {
-    packed_digits: Vec<u8>,
-    fixed: StaticDecoder,
-    live: LiveDecoder,
-    model: Option<StartingModel>,
-}
-
-impl BlockDecoder {
-    pub(crate) fn decode_in_order(
-        &mut self,
-        backend: Backend,
-        span: Span<'_>,
-        out: &mut [u8],
-    ) -> Result<(), Failure> {
-        let mut good_len = 0;
-        for block in span.blocks() {
-            let out = &mut out[good_len..][..block.header.decoded_len];
-            self.decode(backend, &block, out).map_err(|error| Failure { good_len, error })?;
-            good_len += out.len();
-        }
-        Ok(())
-    }
-
-    fn decode(&mut self, backend: Backend, block: &Block<'_>, out: &mut [u8]) -> Result<(), Error> {
-        let Block { offset, header, payload, .. } = *block;
-        let model = match (block.model, &self.model) {
-            (None, _) => None,
-            (Some(id), Some(model)) if model.id() == id => Some(model),
-            (Some(id), _) => {
-                return Err(Error::WrongStartingModel { offset, id: u32::from_le_bytes(id) });
-            }
-        };
-        if block.starts_model {
-            self.live.start(backend, &header, model.filter(|model| model.kind() == header.kind));
-        }
-        let content = if header.digits {
-            self.packed_digits.resize(header.content_len(), 0);
-            &mut self.packed_digits
-        } else {
-            &mut *out
-        };
-        let damaged = |cause| Error::Payload { offset, cause };
-        match header.kind {
-            BlockKind::Stored => content.copy_from_slice(payload),
-            BlockKind::Run => content.fill(payload[0]),
-            kind if kind.is_live() => self.live.decode(payload, content).map_err(damaged)?,
-            kind => self
-                .fixed
-                .decode(backend, kind, header.stride, payload, content)
-                .map_err(damaged)?,
-        }
-        if header.digits {
-            digits::unpack(&self.packed_digits, out);
-        }
-        match block.check {
-            Some((link, crc)) if OpenCrc::new(out, block.header_bytes).close(link) != crc => {
-                Err(Error::Checksum { offset })
-            }
-            _ => Ok(()),
+        (span, Some(Stop::End)) => Ok(span),
+        (span, Some(Stop::Incomplete { .. }) | None) => {
+            cursor.finish(input.len() - span.bytes.len()).map(|()| span)
         }
     }
 }

@@ -1,7 +1,5 @@
 //! What can go wrong with a frame.
 
-use crate::PayloadError;
-
 /// Why data cannot be compressed or decompressed.
 ///
 /// Each `offset` counts bytes from the start of the compressed input.
@@ -113,6 +111,33 @@ pub enum Error {
         /// The length of the output.
         len: u64,
     },
+}
+
+/// Why the payload of a coded block does not decode.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PayloadError {
+    /// The list of segments is cut short, or does not fit the block.
+    #[error("the list of segments is damaged")]
+    Segments,
+    /// The list of contexts that have tables is cut short, or does not cover them all.
+    #[error("the list of contexts is damaged")]
+    Contexts,
+    /// A plane's kind or length is wrong.
+    #[error("the list of planes is damaged")]
+    Planes,
+    /// A table's header is bad.
+    #[error(transparent)]
+    Model(#[from] tansy_model::Error),
+    /// The rANS stream is bad.
+    #[error(transparent)]
+    Rans(#[from] tansy_rans::Error),
+    /// The tANS stream is bad.
+    #[error(transparent)]
+    Tans(#[from] tansy_tans::Error),
+    /// An adaptive packet is bad.
+    #[error(transparent)]
+    Adaptive(#[from] tansy_adaptive::Error),
 }
 
 impl Error {

@@ -17,9 +17,9 @@ pub use tansy_tables as tables;
 pub use tansy_tans as tans;
 
 #[cfg(feature = "alloc")]
-mod buffer;
+mod block;
 #[cfg(feature = "alloc")]
-mod coded;
+mod buffer;
 #[cfg(feature = "alloc")]
 mod compress;
 #[cfg(feature = "alloc")]
@@ -27,33 +27,36 @@ mod context;
 #[cfg(feature = "alloc")]
 mod decompress;
 #[cfg(feature = "alloc")]
-mod digits;
-#[cfg(feature = "alloc")]
 mod error;
 #[cfg(feature = "alloc")]
 mod frame;
 #[cfg(feature = "alloc")]
-mod options;
+mod kinds;
 #[cfg(feature = "alloc")]
-mod piece;
+mod options;
 #[cfg(feature = "alloc")]
 mod receiver;
 #[cfg(feature = "alloc")]
+mod search_budget;
+#[cfg(feature = "alloc")]
 mod starting_model;
+#[cfg(feature = "alloc")]
+mod static_tables;
 #[cfg(feature = "std")]
 mod stream;
 #[cfg(feature = "threads")]
 mod threads;
+#[cfg(feature = "alloc")]
+mod transpose;
 
 #[cfg(feature = "std")]
-pub use stream::{BlockTotals, Reader, Summary, Writer, inspect};
+pub use stream::{AutoFinish, BlockTotals, Reader, SeekReader, Summary, Writer, inspect};
 #[cfg(feature = "alloc")]
 pub use {
-    coded::PayloadError,
     compress::{Compressor, compress, compress_bound},
     context::{Context, ParseContextError},
-    decompress::{Decompressor, decompress},
-    error::Error,
+    decompress::{Decompressor, FrameLens, decompress, decompressed_len, frame_len},
+    error::{Error, PayloadError},
     frame::BlockKind,
     options::{Codec, Options, ParseCodecError},
     receiver::Receiver,

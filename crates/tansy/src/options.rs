@@ -2,7 +2,7 @@
 
 use core::{fmt, str::FromStr};
 
-use crate::{Backend, Context};
+use crate::{Backend, BlockKind, Context};
 
 /// The coder for blocks that are neither one repeated byte nor incompressible.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -116,11 +116,19 @@ impl Options {
         Self { bit_text, ..self }
     }
 
-    /// Whether blocks may depend on those before them.
-    #[cfg(feature = "threads")]
-    pub(crate) fn is_live(&self) -> bool {
-        matches!(self.codec, Codec::Adaptive | Codec::Bits)
-            || self.bit_text && self.codec == Codec::Auto
+    /// The kind to try for a block that is no run. A static kind may give way to a smaller one.
+    pub(crate) fn kind(&self, is_digits: bool) -> BlockKind {
+        match (self.codec, self.context) {
+            (Codec::Bits, _) => BlockKind::Bits,
+            (Codec::Auto, _) if is_digits => BlockKind::Bits,
+            (Codec::Adaptive, Context::None) => BlockKind::Adaptive,
+            (Codec::Adaptive, Context::Order1) => BlockKind::AdaptiveOrder1,
+            (Codec::Adaptive, Context::Stride(_)) => BlockKind::AdaptivePlanes,
+            (Codec::Auto | Codec::Rans, Context::None) => BlockKind::Rans,
+            (Codec::Tans, Context::None) => BlockKind::Tans,
+            (Codec::Auto | Codec::Rans | Codec::Tans, Context::Order1) => BlockKind::Order1,
+            (Codec::Auto | Codec::Rans | Codec::Tans, Context::Stride(_)) => BlockKind::Planes,
+        }
     }
 
     /// The most threads to use, each on a 1 MiB block at a time; 0 means one for each core.

@@ -2,6 +2,7 @@
 
 use crate::buffer::Buffer;
 use crate::frame::{Cursor, Opening, Stop};
+use crate::search_budget::{Attempt, SearchBudget};
 use crate::{Decompressor, Error};
 
 /// Decodes a stream as it arrives, in pieces of any size, with no I/O of its own.
@@ -27,6 +28,7 @@ pub struct Receiver {
     input: Buffer,
     decoded: Buffer,
     failure: Option<Error>,
+    budget: SearchBudget,
 }
 
 impl Receiver {
@@ -44,6 +46,7 @@ impl Receiver {
             input: Buffer::default(),
             decoded: Buffer::default(),
             failure: None,
+            budget: SearchBudget::default(),
         }
     }
 
@@ -80,7 +83,8 @@ impl Receiver {
         }
     }
 
-    /// Decodes a block into the room of `decoded`, and moves past it only if it is good.
+    /// Decodes a block into the room of `decoded`, and moves past it only if it is good. A length
+    /// of 0 means that there was progress, and nothing to hand on.
     fn decode_one(&mut self) -> Result<Option<usize>, Error> {
         let mut cursor = self.cursor;
         let (span, stop) = cursor.next_span(self.input.held(), 0);
@@ -88,7 +92,19 @@ impl Receiver {
             return if let Some(Stop::Invalid(error)) = stop { Err(error) } else { Ok(None) };
         }
         let (used, len) = (span.bytes.len(), span.decoded_len as usize);
-        self.decompressor.decode(span, self.decoded.room(len)).map_err(|failure| failure.error)?;
+        let mut attempt = None;
+        if self.cursor.is_joining() {
+            attempt =
+                span.blocks().find_map(|block| Attempt::new(self.cursor.offset(), used, &block));
+            if attempt.is_none_or(|attempt| !self.budget.allows(attempt)) {
+                self.skip(1);
+                return Ok(Some(0));
+            }
+        }
+        if let Err(failure) = self.decompressor.decode(span, self.decoded.room(len)) {
+            attempt.into_iter().for_each(|attempt| self.budget.charge(attempt));
+            return Err(failure.error);
+        }
         self.cursor = cursor;
         self.input.consume(used);
         Ok(Some(len))
@@ -103,6 +119,11 @@ impl Receiver {
     /// it first to join a stream that is under way, or after an error to carry on.
     ///
     /// The sender makes reset points with `Writer::reset`.
+    ///
+    /// Bytes can look like a reset point and be none, which only decoding their block shows. The
+    /// work lost in that way is kept in proportion to the input: once 256 MiB have been decoded in
+    /// vain, the search may pass over a block, other than a run, that claims more than 256 times
+    /// its own length, or that lies inside a false one.
     pub fn rejoin(&mut self) {
         if self.failure.take().is_some() && self.cursor.is_joining() {
             self.skip(1);

@@ -34,7 +34,7 @@ pub struct StartingModel {
 
 #[derive(Clone, Debug)]
 #[allow(clippy::large_enum_variant, reason = "a context holds at most one")]
-pub(crate) enum Prior {
+enum Prior {
     Bytes(bytes::Prior),
     Bits(bits::Prior),
 }
@@ -104,7 +104,7 @@ impl StartingModel {
         [&MAGIC[..], &[self.kind() as u8], &prior].concat()
     }
 
-    pub(crate) fn kind(&self) -> BlockKind {
+    fn kind(&self) -> BlockKind {
         if self.codec() == Codec::Bits { BlockKind::Bits } else { BlockKind::Adaptive }
     }
 
@@ -112,7 +112,11 @@ impl StartingModel {
         self.id
     }
 
-    pub(crate) fn prior(&self) -> &Prior {
-        &self.prior
+    pub(crate) fn bytes_prior(&self) -> Option<&bytes::Prior> {
+        if let Prior::Bytes(prior) = &self.prior { Some(prior) } else { None }
+    }
+
+    pub(crate) fn bits_prior(&self) -> Option<&bits::Prior> {
+        if let Prior::Bits(prior) = &self.prior { Some(prior) } else { None }
     }
 }

@@ -1,22 +1,10 @@
 //! The one parser of frames. It checks every length and decodes nothing.
 
-use super::{BlockHeader, CRC_LEN, Descriptor, Link, ModelId, Opening};
+use super::checksum::{CRC_LEN, Link};
+use super::header::BlockHeader;
+use super::opening::{Descriptor, ModelId, Opening};
+use super::stop::Stop;
 use crate::Error;
-
-/// Why the parser yields no further block.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    /// The input ends first. Counted from the cursor, the block takes `size` bytes, if known.
-    Incomplete {
-        #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only streams can refill"))]
-        size: Option<usize>,
-    },
-    Invalid(Error),
-}
-
-impl Stop {
-    pub(super) const HEADER_INCOMPLETE: Self = Self::Incomplete { size: None };
-}
 
 /// A whole block, not yet decoded.
 #[derive(Debug)]
@@ -70,6 +58,44 @@ struct OpenFrame {
     previous: Option<BlockHeader>,
 }
 
+/// All of a block that comes before its payload, with any frame header or reset point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Head {
+    frame: OpenFrame,
+    pub(crate) header: BlockHeader,
+    /// Where the block's header starts and ends, counted from the cursor.
+    header_start: usize,
+    header_end: usize,
+}
+
+impl Head {
+    /// The bytes from the cursor to the block's end.
+    pub(crate) fn size(&self) -> usize {
+        let crc_len = if self.frame.descriptor.checksums { CRC_LEN } else { 0 };
+        self.header_end + self.header.payload_len + crc_len
+    }
+
+    /// Whether it is a live block that does not carry on the model of an earlier one.
+    pub(crate) fn starts_model(&self) -> bool {
+        self.header.kind.is_live() && !self.header.shares_model(self.frame.previous.as_ref())
+    }
+
+    /// The block that this heads, out of its [`size`](Self::size) bytes, which lie at `offset`.
+    #[inline(always)]
+    pub(crate) fn block<'a>(&self, offset: u64, bytes: &'a [u8]) -> Block<'a> {
+        let (payload, crc) = bytes[self.header_end..].split_at(self.header.payload_len);
+        Block {
+            offset: offset + self.header_start as u64,
+            header: self.header,
+            header_bytes: &bytes[self.header_start..self.header_end],
+            payload,
+            check: crc.first_chunk().map(|&crc| (self.frame.link, crc)),
+            model: self.frame.descriptor.model,
+            starts_model: self.starts_model(),
+        }
+    }
+}
+
 /// A place between blocks in a stream of frames. It moves only past whole, sound blocks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cursor {
@@ -78,6 +104,8 @@ pub(crate) struct Cursor {
     frame: Option<OpenFrame>,
     /// Whether a reset point may stand in for a frame's header here.
     joining: bool,
+    /// Whether the stream ends with the current frame, whatever follows.
+    is_single: bool,
     decoded_len: u64,
     limit: u64,
 }
@@ -85,7 +113,28 @@ pub(crate) struct Cursor {
 impl Cursor {
     /// The start of a stream that may decode to at most `limit` bytes.
     pub(crate) fn new(limit: u64) -> Self {
-        Self { offset: 0, frame: None, joining: false, decoded_len: 0, limit }
+        Self { offset: 0, frame: None, joining: false, is_single: false, decoded_len: 0, limit }
+    }
+
+    /// The same place in a stream that ends where its frame does.
+    pub(crate) fn single_frame(self) -> Self {
+        Self { is_single: true, ..self }
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn is_single(&self) -> bool {
+        self.is_single
+    }
+
+    /// The bytes of the stream that lie behind.
+    pub(crate) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// What those decode to.
+    #[cfg(feature = "std")]
+    pub(crate) fn decoded_len(&self) -> u64 {
+        self.decoded_len
     }
 
     /// Forgets the frame, so that the next block can follow any header or reset point.
@@ -141,41 +190,45 @@ impl Cursor {
     /// Takes a block off the front of `input`, with any header or reset point before it.
     #[inline(always)]
     fn next_block<'a>(&mut self, input: &mut &'a [u8]) -> Result<Block<'a>, Stop> {
-        let (frame, start) = match self.frame {
+        let head = self.head(input)?;
+        // Any block but the last is followed by at least a tag and a length.
+        let size = head.size() + if head.header.last { 0 } else { 2 };
+        let bytes = input.split_off(..head.size()).ok_or(Stop::Incomplete { size })?;
+        let block = head.block(self.offset, bytes);
+        self.pass(&head, bytes);
+        Ok(block)
+    }
+
+    /// Reads the head of the block at the start of `input`.
+    #[inline(always)]
+    pub(crate) fn head(&self, input: &[u8]) -> Result<Head, Stop> {
+        let (frame, header_start) = match self.frame {
             Some(frame) if !Opening::is_reset(input) => (frame, 0),
+            None if self.is_single && self.offset > 0 => return Err(Stop::End),
             _ => self.open(input)?,
         };
-        let offset = self.offset + start as u64;
+        let offset = self.offset + header_start as u64;
         let (header, header_size) =
-            BlockHeader::parse(&input[start..], frame.previous.as_ref(), offset)?;
+            BlockHeader::parse(&input[header_start..], frame.previous.as_ref(), offset)?;
         if header.decoded_len as u64 > self.limit - self.decoded_len {
             return Err(Stop::Invalid(Error::OutputLimit { limit: self.limit }));
         }
+        Ok(Head { frame, header, header_start, header_end: header_start + header_size })
+    }
 
-        let crc_len = if frame.descriptor.checksums { CRC_LEN } else { 0 };
-        let size = start + header_size + header.payload_len + crc_len;
-        let (bytes, rest) =
-            input.split_at_checked(size).ok_or(Stop::Incomplete { size: Some(size) })?;
-        let (header_bytes, bytes) = bytes[start..].split_at(header_size);
-        let (payload, crc) = bytes.split_at(header.payload_len);
-        let crc = crc.first_chunk().copied();
-
-        *input = rest;
-        self.offset += size as u64;
+    /// Moves past a block. `tail` is its last bytes: at least the CRC, if it has one.
+    #[inline(always)]
+    pub(crate) fn pass(&mut self, head: &Head, tail: &[u8]) {
+        let Head { frame, header, .. } = *head;
+        self.offset += head.size() as u64;
         self.decoded_len += header.decoded_len as u64;
-        let is_live = header.kind.is_live();
-        let previous = if is_live { Some(header) } else { frame.previous };
-        let next = OpenFrame { link: crc.unwrap_or(frame.link), previous, ..frame };
+        let crc = tail.last_chunk().filter(|_| frame.descriptor.checksums);
+        let next = OpenFrame {
+            descriptor: frame.descriptor,
+            link: *crc.unwrap_or(&frame.link),
+            previous: if header.kind.is_live() { Some(header) } else { frame.previous },
+        };
         (self.frame, self.joining) = ((!header.last).then_some(next), false);
-        Ok(Block {
-            offset,
-            header,
-            header_bytes,
-            payload,
-            check: crc.map(|crc| (frame.link, crc)),
-            model: frame.descriptor.model,
-            starts_model: is_live && !header.shares_model(frame.previous.as_ref()),
-        })
     }
 
     /// Reads a frame's header or a reset point, and returns its length too.

@@ -1,6 +1,6 @@
 //! What comes before a block where decoding can start: a frame's header, or a reset point.
 
-use super::{Link, Stop};
+use super::{checksum::Link, stop::Stop};
 use crate::Error;
 
 /// The first byte of a frame. No UTF-8 text contains it.

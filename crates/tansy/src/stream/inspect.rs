@@ -3,7 +3,7 @@
 use alloc::collections::BTreeMap;
 use std::io::{self, Read};
 
-use super::source::{BATCH_LEN, Source};
+use super::{batch::BATCH_LEN, source::Source};
 use crate::BlockKind;
 use crate::frame::{Block, CRC_LEN};
 

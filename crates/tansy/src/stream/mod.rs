@@ -1,16 +1,15 @@
 //! Frames over `std::io`.
 
+mod auto_finish;
+mod batch;
 mod inspect;
 mod reader;
+mod seek;
 mod source;
 mod writer;
 
-use crate::{buffer::Buffer, frame::BLOCK_LEN};
-
+pub use auto_finish::AutoFinish;
 pub use inspect::{BlockTotals, Summary, inspect};
 pub use reader::Reader;
+pub use seek::SeekReader;
 pub use writer::Writer;
-
-/// The decoded bytes that a stream gives its threads at once. It bounds the stream's buffers, and
-/// with them the threads that can be busy, however many were asked for.
-const THREADED_BATCH_LEN: usize = 8 * BLOCK_LEN;

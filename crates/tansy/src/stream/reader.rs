@@ -2,8 +2,9 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::source::{BATCH_LEN, Source};
-use super::{Buffer, THREADED_BATCH_LEN};
+use super::batch::{BATCH_LEN, THREADED_BATCH_LEN};
+use super::source::{Fault, Source};
+use crate::buffer::Buffer;
 use crate::{Decompressor, Error};
 
 /// Decompresses a stream of one frame or several, of any length, in at most 24 MiB of buffers.
@@ -48,6 +49,28 @@ impl<R: Read> Reader<R> {
         Self { source, decompressor, decoded: Buffer::default(), failure: None }
     }
 
+    /// Ends the stream with its first frame. The reader then takes no byte past that frame from its
+    /// source, and never waits for one, so the source can go on with whatever follows.
+    ///
+    /// Call it before the first read, and read until the end is reported. Headers are taken in
+    /// reads of a few bytes, so give a file of small blocks a `BufReader`. Blocks come one at a
+    /// time, which leaves threads no work.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let record = [&tansy::compress(b"a field")[..], b"the rest"].concat();
+    /// let (mut source, mut field) = (&record[..], String::new());
+    /// tansy::Reader::new(&mut source).single_frame().read_to_string(&mut field)?;
+    /// assert_eq!((&field[..], source), ("a field", &b"the rest"[..]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_frame(mut self) -> Self {
+        self.source.stop_after_frame();
+        self
+    }
+
     /// Decodes until there are bytes to hand on or the stream ends. A batch that fits in `direct`
     /// goes there, which saves a copy, and its length is returned.
     fn refill(&mut self, direct: &mut [u8]) -> io::Result<usize> {
@@ -58,10 +81,8 @@ impl<R: Read> Reader<R> {
             let span = match self.source.next_span() {
                 Ok(Some(span)) => span,
                 Ok(None) => break,
-                Err(error) => {
-                    self.failure = error.get_ref().and_then(|cause| cause.downcast_ref()).cloned();
-                    return Err(error);
-                }
+                Err(Fault::Read(error)) => return Err(error),
+                Err(Fault::Data(error)) => return Err(self.failure.insert(error).clone().into()),
             };
             let mut len = span.decoded_len as usize;
             let is_direct = len <= direct.len();
@@ -92,7 +113,8 @@ impl<R> Reader<R> {
         &mut self.source.inner
     }
 
-    /// Gives the source back. What was read ahead from it is lost.
+    /// Gives the source back. What was read ahead from it is lost: nothing, at the end of a
+    /// [`single_frame`](Self::single_frame).
     pub fn into_inner(self) -> R {
         self.source.inner
     }

@@ -2,7 +2,8 @@
 
 use std::io::{self, ErrorKind, Write};
 
-use super::{Buffer, THREADED_BATCH_LEN};
+use super::batch::THREADED_BATCH_LEN;
+use crate::buffer::Buffer;
 use crate::compress::Position;
 use crate::frame::{BLOCK_LEN, Opening};
 use crate::{Compressor, Options, compress_bound};
@@ -11,7 +12,8 @@ use crate::{Compressor, Options, compress_bound};
 ///
 /// **Call [`finish`](Self::finish).** Dropping a writer writes nothing: what it holds is discarded
 /// and the frame has no end, so a reader reports it as truncated. A job that stopped halfway thus
-/// never passes for a whole one.
+/// never passes for a whole one. Where the writer has to be given away, use
+/// [`auto_finish`](Self::auto_finish).
 ///
 /// Without flushes, the frame is the one that [`Compressor::compress`] makes, however the writes
 /// were cut. [`flush`](Write::flush) ends a block early, so that a reader can decode everything

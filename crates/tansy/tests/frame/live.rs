@@ -229,3 +229,21 @@ fn digits_take_a_bit_each_under_every_codec() {
         .compress(b"1000000101");
     assert_eq!(stored[4..], [0x60, 10, 0x81, 0x40]);
 }
+
+#[test]
+fn a_flood_of_false_reset_points_is_passed_and_counts_against_no_limit() {
+    // Only its checksum shows a block false. The runs claim 100 GB in all, and the others 400.
+    let runs = b"\x1Fan\x11link\x01\x80\x80\x40z crc".repeat(100_000);
+    let digits = b"\x1Fan\x11link\x21\x80\x80\x80\x02z crc".repeat(100_000);
+    let nearly_run = [vec![0; MIB - 1], vec![1]].concat();
+    let streams = [skewed(300, 1), vec![0; 4 * MIB], vec![7; 12_345], nearly_run];
+    for (flood, data) in [&runs, &digits].into_iter().flat_map(|f| streams.clone().map(|s| (f, s)))
+    {
+        let mut receiver = Receiver::with_decompressor(Decompressor::new().max_output(4 << 20));
+        receiver.rejoin();
+        receiver.push(flood);
+        receiver.push(&compressor(Codec::Adaptive).compress(&data));
+        assert!(drain(&mut receiver) == (data, None));
+        assert_eq!(receiver.finish(), Ok(()));
+    }
+}

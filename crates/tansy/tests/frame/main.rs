@@ -3,12 +3,15 @@
 mod auto;
 mod contexts;
 mod damage;
+mod embedding;
 mod format;
 mod live;
 mod memory;
 #[cfg(unix)]
 mod page_end;
 mod round_trip;
+mod seeking;
 mod splitting;
 mod streams;
 mod support;
+mod threads;

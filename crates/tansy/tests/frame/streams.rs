@@ -3,56 +3,9 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
-use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tansy::{Decompressor, Error, Options, Reader, Writer, compress, decompress, inspect};
 
-use crate::support::{MIB, cause, frame_parts, mixed, skewed};
-
-/// Moves at most `most` bytes a call, and often fails instead.
-struct Flaky<T> {
-    inner: T,
-    most: usize,
-    rng: SmallRng,
-}
-
-impl<T> Flaky<T> {
-    fn new(inner: T, most: usize) -> Self {
-        Self { inner, most, rng: SmallRng::seed_from_u64(1) }
-    }
-
-    fn allow(&mut self, len: usize) -> io::Result<usize> {
-        match self.rng.random_range(0..6) {
-            0 => Err(ErrorKind::Interrupted.into()),
-            1 => Err(ErrorKind::WouldBlock.into()),
-            _ => Ok(len.min(self.rng.random_range(1..=self.most))),
-        }
-    }
-}
-
-impl<T: Read> Read for Flaky<T> {
-    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        self.allow(buf.len()).and_then(|len| self.inner.read(&mut buf[..len]))
-    }
-}
-
-impl<T: Write> Write for Flaky<T> {
-    fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        self.allow(buf.len()).and_then(|len| self.inner.write(&buf[..len]))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
-    }
-}
-
-fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
-    loop {
-        match call() {
-            Ok(value) => return value,
-            Err(error) => assert_eq!(error.kind(), ErrorKind::WouldBlock),
-        }
-    }
-}
+use crate::support::{Flaky, MIB, cause, frame_parts, mixed, retry, skewed};
 
 #[test]
 fn the_writer_makes_the_one_shot_frame_despite_short_and_failed_writes() {
@@ -169,4 +122,21 @@ fn contexts_and_streams_can_move_between_threads() {
     let frame = std::thread::spawn(|| writer.finish().unwrap()).join().unwrap();
     let mut reader = Reader::new(io::Cursor::new(frame));
     assert_eq!(std::thread::spawn(move || reader.read(&mut [0]).unwrap()).join().unwrap(), 0);
+}
+
+/// Fails once, as a source that is itself a `Reader` might.
+struct FailsOnce<'a>(Option<Error>, &'a [u8]);
+
+impl Read for FailsOnce<'_> {
+    fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or_else(|| self.1.read(buf), |error| Err(error.into()))
+    }
+}
+
+#[test]
+fn an_error_of_the_source_does_not_last_even_if_it_wraps_one_of_ours() {
+    let frame = compress(b"sound");
+    let mut reader = Reader::new(FailsOnce(Some(Error::NotAFrame), &frame));
+    assert_eq!(cause(reader.fill_buf().unwrap_err()), Error::NotAFrame);
+    assert_eq!(io::read_to_string(reader).unwrap(), "sound");
 }

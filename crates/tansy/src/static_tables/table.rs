@@ -5,7 +5,7 @@ use tansy_model::{Error, Frequencies, Histogram};
 
 use crate::Backend;
 
-pub(super) fn fit(backend: Backend, histogram: &Histogram, precision: u32) -> Option<Frequencies> {
+pub(crate) fn fit(backend: Backend, histogram: &Histogram, precision: u32) -> Option<Frequencies> {
     backend.run(
         #[inline(always)]
         || Frequencies::fit(histogram, precision).ok(),
@@ -13,7 +13,7 @@ pub(super) fn fit(backend: Backend, histogram: &Histogram, precision: u32) -> Op
 }
 
 /// Writes `table` at the start of `out` and returns its length, if it fits.
-pub(super) fn write(backend: Backend, table: &Frequencies, out: &mut [u8]) -> Option<usize> {
+pub(crate) fn write(backend: Backend, table: &Frequencies, out: &mut [u8]) -> Option<usize> {
     backend.run(
         #[inline(always)]
         || table.write_header(out).ok(),
@@ -21,7 +21,7 @@ pub(super) fn write(backend: Backend, table: &Frequencies, out: &mut [u8]) -> Op
 }
 
 /// Takes a table off the front of `input`.
-pub(super) fn read(backend: Backend, input: &mut &[u8]) -> Result<Frequencies, Error> {
+pub(crate) fn read(backend: Backend, input: &mut &[u8]) -> Result<Frequencies, Error> {
     backend.run(
         #[inline(always)]
         || {

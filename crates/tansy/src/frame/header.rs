@@ -1,10 +1,14 @@
 //! A block's header: its kind and its lengths.
 
-use core::{fmt, num::NonZeroU8};
+use core::num::NonZeroU8;
 
-use super::Stop;
+use super::kind::{BlockKind, Class};
+use super::stop::Stop;
 use crate::Error;
 
+/// The size at which the encoder cuts its input.
+pub(crate) const BLOCK_LEN: usize = 1 << 20;
+/// The most that a decoder accepts.
 const MAX_DECODED_LEN: usize = 4 << 20;
 /// The LEB128 bytes that `MAX_DECODED_LEN` takes.
 const MAX_LEB128_LEN: usize = 4;
@@ -19,77 +23,6 @@ const NEW_LENGTH: u8 = 0x40;
 const CHANGE: u8 = 0x3F;
 const CHANGE_BIAS: usize = 32;
 
-/// How a block holds its bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum BlockKind {
-    /// As they are.
-    Stored = 0,
-    /// As one byte, to be repeated.
-    Run = 1,
-    /// Coded with interleaved rANS.
-    Rans = 2,
-    /// Coded with interleaved tANS.
-    Tans = 3,
-    /// A packet of the adaptive byte coder.
-    Adaptive = 4,
-    /// A packet of the adaptive coder for packed bits.
-    Bits = 5,
-    /// Coded with rANS, each byte under a table chosen by the byte before it.
-    Order1 = 6,
-    /// Cut into byte planes, each stored or coded with a static coder.
-    Planes = 7,
-    /// Like `Adaptive`, with a model chosen by the byte before.
-    AdaptiveOrder1 = 8,
-    /// Like `Adaptive`, with a model for each byte plane.
-    AdaptivePlanes = 9,
-}
-
-impl BlockKind {
-    const ALL: &[Self] = &[
-        Self::Stored,
-        Self::Run,
-        Self::Rans,
-        Self::Tans,
-        Self::Adaptive,
-        Self::Bits,
-        Self::Order1,
-        Self::Planes,
-        Self::AdaptiveOrder1,
-        Self::AdaptivePlanes,
-    ];
-
-    pub(crate) fn from_number(number: u8) -> Option<Self> {
-        Self::ALL.get(usize::from(number)).copied()
-    }
-
-    pub(crate) const fn has_stride(self) -> bool {
-        matches!(self, Self::Planes | Self::AdaptivePlanes)
-    }
-
-    /// Whether a model carries on from block to block, so that they must be coded in order.
-    pub(crate) const fn is_live(self) -> bool {
-        matches!(self, Self::Adaptive | Self::Bits | Self::AdaptiveOrder1 | Self::AdaptivePlanes)
-    }
-}
-
-impl fmt::Display for BlockKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Stored => "stored",
-            Self::Run => "run",
-            Self::Rans => "rans",
-            Self::Tans => "tans",
-            Self::Adaptive => "adaptive",
-            Self::Bits => "bits",
-            Self::Order1 => "order1",
-            Self::Planes => "planes",
-            Self::AdaptiveOrder1 => "adaptive-order1",
-            Self::AdaptivePlanes => "adaptive-planes",
-        })
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockHeader {
     pub(crate) kind: BlockKind,
@@ -103,6 +36,10 @@ pub(crate) struct BlockHeader {
 }
 
 impl BlockHeader {
+    /// The longest that any header is.
+    #[cfg(feature = "std")]
+    pub(crate) const MAX_SIZE: usize = 1 + MAX_LEB128_LEN + 3 + 1;
+
     /// The length of what the payload codes.
     pub(crate) const fn content_len(&self) -> usize {
         if self.digits { self.decoded_len.div_ceil(8) } else { self.decoded_len }
@@ -121,9 +58,9 @@ impl BlockHeader {
     /// The size of the long form. It does not depend on the payload's length, so a coder can write
     /// its payload in place before that is known.
     pub(crate) const fn size(&self) -> usize {
-        match self.kind {
-            BlockKind::Stored | BlockKind::Run => self.plain_size(),
-            _ => {
+        match self.kind.class() {
+            Class::Stored | Class::Run => self.plain_size(),
+            Class::Static | Class::Live => {
                 self.plain_size()
                     + digits(self.max_payload_len(), 8)
                     + self.kind.has_stride() as usize
@@ -231,12 +168,14 @@ impl BlockHeader {
                 .and_then(|&stride| NonZeroU8::new(stride))
                 .ok_or_else(invalid_length)?;
         }
-        header.payload_len = match kind {
-            BlockKind::Stored => header.content_len(),
-            BlockKind::Run => 1,
-            _ => Some(field.iter().rev().fold(0, |len, &byte| len << 8 | usize::from(byte)))
-                .filter(|&len| len <= header.max_payload_len())
-                .ok_or_else(invalid_length)?,
+        header.payload_len = match kind.class() {
+            Class::Stored => header.content_len(),
+            Class::Run => 1,
+            Class::Static | Class::Live => {
+                Some(field.iter().rev().fold(0, |len, &byte| len << 8 | usize::from(byte)))
+                    .filter(|&len| len <= header.max_payload_len())
+                    .ok_or_else(invalid_length)?
+            }
         };
         Ok((header, header.size()))
     }

@@ -1,20 +1,20 @@
 //! Deciding where a block changes its table.
 //!
-//! The block is counted in chunks. Neighbours are joined, the most alike first, until every cut
+//! The block is counted in chunks. Neighbours are joined, the most alike first, until every split
 //! that is left pays for itself. Then each segment may share the table of an earlier one.
 
 use alloc::vec::Vec;
 
 use tansy_model::{Histogram, Segment};
 
-use super::{plan::Plan, tables};
+use super::{plan::Plan, table};
 use crate::Backend;
 
 const CHUNK_LEN: usize = 16 << 10;
-/// The bytes that a cut must save, header paid, to be worth the time that another table takes.
-const PRICE_OF_A_CUT: f32 = 32.0;
+/// The bytes that a split must save, header paid, to be worth the time that another table takes.
+const MIN_SPLIT_GAIN: f32 = 32.0;
 /// A table of one bit less is quicker to build and to use. It may cost this share of the size.
-const PRICE_OF_SPEED: f32 = 0.002;
+const MAX_PRECISION_LOSS: f32 = 0.002;
 /// How many of the latest tables a segment tries before it gets its own.
 const TABLES_TRIED: usize = 4;
 
@@ -30,7 +30,7 @@ struct Part {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Splitter {
+pub(crate) struct Splitter {
     histograms: Vec<Histogram>,
     parts: Vec<Part>,
     /// The parts that got a table of their own, with those that share it counted in.
@@ -60,8 +60,8 @@ impl Splitter {
             let histogram = &self.histograms[owner.chunk];
             let coarser = Estimator { precision: precision - 1, backend };
             let is_quick = histogram.total() >= CHUNK_LEN as u64
-                && coarser.size([histogram]) <= owner.size * (1.0 + PRICE_OF_SPEED);
-            plan.tables.push(tables::fit(backend, histogram, precision - u32::from(is_quick))?);
+                && coarser.size([histogram]) <= owner.size * (1.0 + MAX_PRECISION_LOSS);
+            plan.tables.push(table::fit(backend, histogram, precision - u32::from(is_quick))?);
         }
         Some(())
     }
@@ -75,14 +75,14 @@ impl Splitter {
             let size = estimator.size([&self.histograms[chunk]]);
             self.parts.push(Part { chunk, size, loss: f32::INFINITY });
             if chunk > 0 {
-                self.weigh_cut(estimator, chunk - 1);
+                self.update_loss(estimator, chunk - 1);
             }
         }
     }
 
     fn join_neighbours(&mut self, estimator: Estimator) {
         loop {
-            let (mut cheapest, mut least_loss) = (None, PRICE_OF_A_CUT);
+            let (mut cheapest, mut least_loss) = (None, MIN_SPLIT_GAIN);
             for (index, part) in self.parts.iter().enumerate() {
                 if part.loss < least_loss {
                     (cheapest, least_loss) = (Some(index), part.loss);
@@ -91,15 +91,15 @@ impl Splitter {
             let Some(index) = cheapest else { return };
             let next = self.parts.remove(index + 1);
             join(&mut self.histograms, &mut self.parts[index], next, least_loss);
-            self.weigh_cut(estimator, index);
+            self.update_loss(estimator, index);
             if index > 0 {
-                self.weigh_cut(estimator, index - 1);
+                self.update_loss(estimator, index - 1);
             }
         }
     }
 
     /// Sets the `loss` of the part at `index`.
-    fn weigh_cut(&mut self, estimator: Estimator, index: usize) {
+    fn update_loss(&mut self, estimator: Estimator, index: usize) {
         let loss = |&next| estimator.loss(&self.histograms, self.parts[index], next);
         self.parts[index].loss = self.parts.get(index + 1).map_or(f32::INFINITY, loss);
     }
@@ -114,7 +114,7 @@ impl Splitter {
                 .map(|(table, &owner)| (table, estimator.loss(&self.histograms, owner, part)))
                 .min_by(|a, b| a.1.total_cmp(&b.1));
             let table = match best {
-                Some((table, loss)) if loss < PRICE_OF_A_CUT / 2.0 => {
+                Some((table, loss)) if loss < MIN_SPLIT_GAIN / 2.0 => {
                     join(&mut self.histograms, &mut self.owners[table], part, loss);
                     table
                 }

@@ -1,14 +1,11 @@
-//! Byte planes: every `stride`-th byte of a block, from each starting point, coded on its own.
+//! Kind 7, byte planes: every `stride`-th byte of a block, from each starting point, coded on its own.
 
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
-use super::{
-    PayloadError,
-    plain::{PlainDecoder, PlainEncoder},
-    transpose,
-};
-use crate::{Backend, BlockKind, Options};
+use super::{order0::Order0Encoder, rans, stored, tans};
+use crate::static_tables::Plan;
+use crate::{Backend, BlockKind, Options, PayloadError, transpose};
 
 /// Each plane starts with its kind, in the top two bits of these bytes, and its payload's length.
 const PREFIX_LEN: usize = 3;
@@ -20,8 +17,8 @@ fn plane_lens(len: usize, stride: NonZeroU8) -> impl Iterator<Item = usize> {
     (0..stride).map(move |plane| len.saturating_sub(plane).div_ceil(stride))
 }
 
-pub(super) fn encode(
-    encoder: &mut PlainEncoder,
+pub(crate) fn encode(
+    encoder: &mut Order0Encoder,
     planes: &mut Vec<u8>,
     options: &Options,
     stride: NonZeroU8,
@@ -35,10 +32,9 @@ pub(super) fn encode(
         let plane = rest.split_off(..len)?;
         let (prefix, payload) = out.get_mut(written..)?.split_first_chunk_mut::<PREFIX_LEN>()?;
         let room = payload.len().min(len.saturating_sub(1));
-        let (kind, len) = encoder.encode(options, plane, &mut payload[..room]).or_else(|| {
-            payload.get_mut(..len)?.copy_from_slice(plane);
-            Some((BlockKind::Stored, len))
-        })?;
+        let (kind, len) = encoder
+            .encode(options, plane, &mut payload[..room])
+            .or_else(|| Some((BlockKind::Stored, stored::encode(plane, payload)?)))?;
         prefix.copy_from_slice(
             &((kind as u32) << LENGTH_BITS | len as u32).to_le_bytes()[..PREFIX_LEN],
         );
@@ -47,8 +43,8 @@ pub(super) fn encode(
     Some(written)
 }
 
-pub(super) fn decode(
-    decoder: &mut PlainDecoder,
+pub(crate) fn decode(
+    plan: &mut Plan,
     planes: &mut Vec<u8>,
     backend: Backend,
     stride: NonZeroU8,
@@ -66,9 +62,12 @@ pub(super) fn decode(
             .split_off(..(prefix % (1 << LENGTH_BITS)) as usize)
             .ok_or(PayloadError::Planes)?;
         match BlockKind::from_number((prefix >> LENGTH_BITS) as u8) {
-            Some(BlockKind::Stored) if coded.len() == len => plane.copy_from_slice(coded),
-            Some(kind @ (BlockKind::Rans | BlockKind::Tans)) if coded.len() < len => {
-                decoder.decode(backend, kind, coded, plane)?
+            Some(BlockKind::Stored) if coded.len() == len => stored::decode(coded, plane),
+            Some(BlockKind::Rans) if coded.len() < len => {
+                rans::decode(backend, plan, coded, plane)?
+            }
+            Some(BlockKind::Tans) if coded.len() < len => {
+                tans::decode(backend, plan, coded, plane)?
             }
             _ => return Err(PayloadError::Planes),
         }

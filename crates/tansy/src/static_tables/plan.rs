@@ -6,8 +6,8 @@ use tansy_bits::{BitReader, BitWriter};
 use tansy_model::{Frequencies, Segment};
 use tansy_rans::block::SEGMENT_STEP;
 
-use super::{PayloadError, tables};
-use crate::Backend;
+use super::table;
+use crate::{Backend, PayloadError};
 
 /// This bounds the memory and the table building that a block can ask of a decoder.
 const MAX_SEGMENTS: u32 = 1024;
@@ -15,7 +15,7 @@ const LENGTH_GOLOMB_ORDER: u32 = 6;
 
 /// Which table codes which bytes. Tables stand in the order of their first use.
 #[derive(Debug, Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     pub segments: Vec<Segment>,
     pub tables: Vec<Frequencies>,
 }
@@ -40,7 +40,7 @@ impl Plan {
         }
         let mut len = writer.finish().ok()?;
         for table in &self.tables {
-            len += tables::write(backend, table, &mut out[len..])?;
+            len += table::write(backend, table, &mut out[len..])?;
         }
         Some(len)
     }
@@ -57,7 +57,7 @@ impl Plan {
         let tables = self.read_segments(&mut reader, len).ok_or(PayloadError::Segments)?;
         let mut rest = reader.finish().map_err(|_| PayloadError::Segments)?;
         for _ in 0..tables {
-            self.tables.push(tables::read(backend, &mut rest)?);
+            self.tables.push(table::read(backend, &mut rest)?);
         }
         Ok(rest)
     }

@@ -9,7 +9,7 @@ fn start_of(plane: usize, stride: usize, len: usize) -> usize {
 }
 
 /// `planes` is as long as `interleaved`.
-pub(super) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [u8]) {
+pub(crate) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [u8]) {
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -20,7 +20,7 @@ pub(super) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes:
                 stride,
                 len,
                 #[inline(always)]
-                |woven, plain| turn(interleaved, woven, planes, plain),
+                |mixed, plain| transpose_tile(interleaved, mixed, planes, plain),
             ),
         },
     );
@@ -34,7 +34,7 @@ pub(super) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes:
 }
 
 /// Undoes [`split`].
-pub(super) fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [u8]) {
+pub(crate) fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [u8]) {
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -45,7 +45,7 @@ pub(super) fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved:
                 stride,
                 len,
                 #[inline(always)]
-                |woven, plain| turn(planes, plain, interleaved, woven),
+                |mixed, plain| transpose_tile(planes, plain, interleaved, mixed),
             ),
         },
     );
@@ -90,13 +90,13 @@ type Rows<'a> = (usize, &'a [usize; TILE]);
 #[inline(always)]
 fn tiles(stride: usize, len: usize, mut visit: impl FnMut(Rows, Rows)) -> usize {
     let depth = if stride.is_multiple_of(TILE) { len / stride / TILE * TILE } else { 0 };
-    let woven = core::array::from_fn(|row| row * stride);
+    let mixed = core::array::from_fn(|row| row * stride);
     // In bands, so that each cache line is used up while it is at hand.
     for band in (0..depth).step_by(128) {
         for plane in (0..stride).step_by(TILE) {
             let plain = core::array::from_fn(|row| start_of(plane + row, stride, len));
             for row in (band..depth.min(band + 128)).step_by(TILE) {
-                visit((row * stride + plane, &woven), (row, &plain));
+                visit((row * stride + plane, &mixed), (row, &plain));
             }
         }
     }
@@ -105,7 +105,12 @@ fn tiles(stride: usize, len: usize, mut visit: impl FnMut(Rows, Rows)) -> usize 
 
 /// Copies a tile and transposes it, by four perfect shuffles.
 #[inline(always)]
-fn turn(from: &[u8], (from_start, from_rows): Rows, to: &mut [u8], (to_start, to_rows): Rows) {
+fn transpose_tile(
+    from: &[u8],
+    (from_start, from_rows): Rows,
+    to: &mut [u8],
+    (to_start, to_rows): Rows,
+) {
     let mut tile = [[0; TILE]; TILE];
     for (row, start) in tile.iter_mut().zip(from_rows) {
         row.copy_from_slice(&from[from_start + start..][..TILE]);
@@ -135,7 +140,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn planes_are_every_nth_byte_in_turn() {
+    fn planes_are_every_nth_byte_in_transpose_tile() {
         for (stride, len) in [1, 2, 3, 4, 16, 64, 255, 256]
             .into_iter()
             .flat_map(|n| [0, 5, 131, 20_003].map(|len| (n, len)))

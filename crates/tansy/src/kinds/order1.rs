@@ -1,4 +1,4 @@
-//! Order-1 blocks: each byte is coded with a table chosen by the byte before it.
+//! Kind 6, order 1: each byte is coded with a table chosen by the byte before it.
 //!
 //! A lane has to know its last byte before it can decode the next. So the block is cut into
 //! *stripes*, one for each lane, and they are interleaved: the byte before is then a row back.
@@ -10,40 +10,45 @@ use tansy_bits::{BitReader, BitWriter};
 use tansy_model::Histogram;
 use tansy_rans::block::{ContextDecoder, ContextEncoder, MAX_PRECISION};
 
-use super::{PayloadError, tables, transpose};
-use crate::Backend;
+use crate::static_tables::table;
+use crate::{Backend, PayloadError, transpose};
 
 const STRIPES_LOG_BITS: u32 = 3;
 /// Each stripe starts without its context, which costs a byte or two.
-const LEAST_STRIPE_LEN: usize = 256;
-const MOST_STRIPES: usize = 128;
+const MIN_STRIPE_LEN: usize = 256;
+const MAX_STRIPES: usize = 128;
 /// The bytes that a table must save, header paid, to be worth building.
-const PRICE_OF_A_TABLE: f32 = 12.0;
+const MIN_TABLE_GAIN: f32 = 12.0;
 
 /// Which contexts have a table of their own. The others share one.
 type Owners = [bool; 256];
 
 #[derive(Debug, Default)]
-pub(super) struct Order1Encoder {
+pub(crate) struct Order1Encoder {
     /// By context, then by byte.
     counts: Vec<[u32; 256]>,
     coder: Option<(Backend, ContextEncoder)>,
 }
 
 impl Order1Encoder {
-    /// Interleaves `data` into `woven`, and picks the contexts that pay for a table. `None` if
+    /// Interleaves `data` into `interleaved`, and picks the contexts that pay for a table. `None` if
     /// none does.
-    pub fn plan(&mut self, backend: Backend, data: &[u8], woven: &mut Vec<u8>) -> Option<Owners> {
+    pub fn plan(
+        &mut self,
+        backend: Backend,
+        data: &[u8],
+        interleaved: &mut Vec<u8>,
+    ) -> Option<Owners> {
         let stripes = stripes_for(data.len());
-        woven.resize(data.len(), 0);
-        transpose::merge(backend, stripes, data, woven);
+        interleaved.resize(data.len(), 0);
+        transpose::merge(backend, stripes, data, interleaved);
 
         self.counts.clear();
         self.counts.resize(256, [0; 256]);
         let counts = self.counts.first_chunk_mut::<256>()?;
-        let (first_row, rest) = woven.split_at(stripes);
+        let (first_row, rest) = interleaved.split_at(stripes);
         first_row.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
-        for (&context, &byte) in woven.iter().zip(rest) {
+        for (&context, &byte) in interleaved.iter().zip(rest) {
             counts[usize::from(context)][usize::from(byte)] += 1;
         }
 
@@ -64,7 +69,7 @@ impl Order1Encoder {
                             .zip(&costs)
                             .map(|(&n, &cost)| u64::from(n) * u64::from(cost))
                             .sum();
-                        size(&Histogram::from_counts(&counts[context])) + PRICE_OF_A_TABLE
+                        size(&Histogram::from_counts(&counts[context])) + MIN_TABLE_GAIN
                             < shared as f32 / 2048.0
                     },
                 )
@@ -77,10 +82,10 @@ impl Order1Encoder {
         &mut self,
         backend: Backend,
         owners: &Owners,
-        woven: &[u8],
+        interleaved: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {
-        let stripes = stripes_for(woven.len());
+        let stripes = stripes_for(interleaved.len());
         let mut writer = BitWriter::new(out);
         writer.write(stripes.ilog2().into(), STRIPES_LOG_BITS);
         // Runs of contexts that share and that own take turns. Only the first can be empty.
@@ -106,16 +111,20 @@ impl Order1Encoder {
                 continue;
             }
             let counts = if owners[context] { &self.counts[context] } else { &rest };
-            let table = tables::fit(backend, &Histogram::from_counts(counts), MAX_PRECISION)?;
-            len += tables::write(backend, &table, &mut out[len..])?;
+            let table = table::fit(backend, &Histogram::from_counts(counts), MAX_PRECISION)?;
+            len += table::write(backend, &table, &mut out[len..])?;
             coder.add_context(table.as_slice()).ok()?;
         }
-        Some(len + coder.encode_lagged(NonZeroUsize::new(stripes)?, woven, &mut out[len..]).ok()?)
+        Some(
+            len + coder
+                .encode_lagged(NonZeroUsize::new(stripes)?, interleaved, &mut out[len..])
+                .ok()?,
+        )
     }
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Order1Decoder {
+pub(crate) struct Order1Decoder {
     coder: Option<(Backend, ContextDecoder)>,
 }
 
@@ -123,7 +132,7 @@ impl Order1Decoder {
     pub fn decode(
         &mut self,
         backend: Backend,
-        woven: &mut Vec<u8>,
+        interleaved: &mut Vec<u8>,
         payload: &[u8],
         out: &mut [u8],
     ) -> Result<(), PayloadError> {
@@ -140,17 +149,17 @@ impl Order1Decoder {
                 coder.repeat_context(earlier)?;
                 continue;
             }
-            coder.add_context(tables::read(backend, &mut rest)?.as_slice())?;
+            coder.add_context(table::read(backend, &mut rest)?.as_slice())?;
         }
-        woven.resize(out.len(), 0);
-        coder.decode_lagged(stripes, rest, woven)?;
-        transpose::split(backend, stripes.get(), woven, out);
+        interleaved.resize(out.len(), 0);
+        coder.decode_lagged(stripes, rest, interleaved)?;
+        transpose::split(backend, stripes.get(), interleaved, out);
         Ok(())
     }
 }
 
 fn stripes_for(len: usize) -> usize {
-    1 << (len / LEAST_STRIPE_LEN).clamp(1, MOST_STRIPES).ilog2()
+    1 << (len / MIN_STRIPE_LEN).clamp(1, MAX_STRIPES).ilog2()
 }
 
 fn read_owners(reader: &mut BitReader) -> Option<Owners> {

@@ -1,0 +1,15 @@
+//! The payloads: one file for each kind of block, and two for what several kinds share.
+
+pub(crate) mod adaptive;
+pub(crate) mod adaptive_order1;
+pub(crate) mod adaptive_planes;
+pub(crate) mod bits;
+pub(crate) mod order1;
+pub(crate) mod planes;
+pub(crate) mod rans;
+pub(crate) mod run;
+pub(crate) mod stored;
+pub(crate) mod tans;
+
+pub(crate) mod live;
+pub(crate) mod order0;

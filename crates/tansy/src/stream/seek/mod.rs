@@ -1,0 +1,7 @@
+//! Decompression as a `Read + Seek`.
+
+mod index;
+mod reader;
+mod window;
+
+pub use reader::SeekReader;
