@@ -1,19 +1,19 @@
 //! `--bit-text`: from a text of 0s and 1s, as people save it, to the bare ASCII digits.
 
+mod scanner;
 mod unicode;
 
-use std::collections::VecDeque;
 use std::io::{self, Read};
 
-const PIECE_LEN: usize = 64 << 10;
-/// DOS programs end a text with it.
-const CTRL_Z: char = '\x1A';
+use scanner::{Fault, Scanner};
+
+const BUFFER_LEN: usize = 64 << 10;
 
 /// Reads the digits of a text of any length, without waiting for more than it hands on.
 /// A fault comes after all the digits before it.
 pub struct BitText<R> {
     inner: R,
-    piece: Vec<u8>,
+    bytes: Vec<u8>,
     decoder: unicode::Decoder,
     text: String,
     scanner: Scanner,
@@ -25,7 +25,7 @@ impl<R: Read> BitText<R> {
     pub fn new(inner: R) -> Self {
         Self {
             inner,
-            piece: vec![0; PIECE_LEN],
+            bytes: vec![0; BUFFER_LEN],
             decoder: unicode::Decoder::default(),
             text: String::new(),
             scanner: Scanner::default(),
@@ -35,15 +35,17 @@ impl<R: Read> BitText<R> {
 
     /// Also gives one line feed for each line end, of whatever kind.
     pub fn with_line_ends(inner: R) -> Self {
-        let scanner = Scanner { keeps_line_ends: true, ..Scanner::default() };
-        Self { scanner, ..Self::new(inner) }
+        let mut text = Self::new(inner);
+        text.scanner.keeps_line_ends = true;
+        text
     }
 
     fn scan(&mut self, len: usize) -> Result<(), Fault> {
         self.text.clear();
-        let decoded = self.decoder.decode(&self.piece[..len], &mut self.text);
+        let decoded = self.decoder.decode(&self.bytes[..len], &mut self.text);
         self.text.chars().try_for_each(|c| self.scanner.take(c))?;
-        decoded.map_err(|malformed| self.scanner.place.fault(malformed))
+        decoded.map_err(|malformed| self.scanner.place.fault(malformed))?;
+        if len == 0 { self.scanner.end_line() } else { Ok(()) }
     }
 }
 
@@ -56,72 +58,13 @@ impl<R: Read> Read for BitText<R> {
                     return Err(io::Error::new(io::ErrorKind::InvalidData, fault.clone()));
                 }
                 None => {
-                    let len = self.inner.read(&mut self.piece)?;
+                    let len = self.inner.read(&mut self.bytes)?;
                     let scanned = self.scan(len);
                     self.end = (len == 0 || scanned.is_err()).then_some(scanned);
                 }
             }
         }
         self.scanner.digits.read(buffer)
-    }
-}
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("line {}, column {}: {what}", place.lines + 1, place.columns + 1)]
-struct Fault {
-    place: Place,
-    what: String,
-}
-
-/// The lines, and the characters of this line, that have gone by.
-#[derive(Clone, Copy, Debug, Default)]
-struct Place {
-    lines: u64,
-    columns: u64,
-}
-
-impl Place {
-    fn fault(self, what: impl ToString) -> Fault {
-        Fault { place: self, what: what.to_string() }
-    }
-}
-
-#[derive(Default)]
-struct Scanner {
-    digits: VecDeque<u8>,
-    keeps_line_ends: bool,
-    place: Place,
-    previous: char,
-    ctrl_z: Option<Place>,
-}
-
-impl Scanner {
-    fn take(&mut self, c: char) -> Result<(), Fault> {
-        let previous = std::mem::replace(&mut self.previous, c);
-        match c {
-            '0' | '1' => match self.ctrl_z {
-                None => self.digits.push_back(c as u8),
-                Some(place) => return Err(place.fault("Ctrl-Z (U+001A) before the last digit")),
-            },
-            '\n' if previous == '\r' => return Ok(()),
-            '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}' => {
-                self.digits.extend(self.keeps_line_ends.then_some(b'\n'));
-                self.place = Place { lines: self.place.lines + 1, columns: 0 };
-                return Ok(());
-            }
-            // A byte-order mark takes no column. Joining files leaves some in the middle.
-            '\u{FEFF}' => return Ok(()),
-            CTRL_Z => self.ctrl_z = self.ctrl_z.or(Some(self.place)),
-            ',' | '\u{200B}' => {}
-            _ if c.is_whitespace() => {}
-            _ => {
-                let code = u32::from(c);
-                let what = format!("{c:?} (U+{code:04X}) is not 0, 1, a space or a comma");
-                return Err(self.place.fault(what));
-            }
-        }
-        self.place.columns += 1;
-        Ok(())
     }
 }
 
@@ -175,6 +118,44 @@ mod tests {
         ] {
             for bytes in in_every_encoding(text) {
                 assert_eq!(read(&bytes), expected.map(String::from).map_err(String::from));
+            }
+        }
+    }
+
+    #[test]
+    fn spreadsheet_cells_are_one_digit_each() {
+        for (text, digits) in [
+            ("1;0;1\r\n0;1;1", "101\n011"),
+            ("\"1\",\"0\", \"0110\"\t\"1\"", "1001101"),
+            ("1.0,0.0 1.\t0.00", "1010"),
+            ("1.000000e+00,0.000000000000000000E-000 1e0", "101"),
+            ("1,0;0,0;1,00\n0,000 ; 1,0", "101\n01"),
+            ("1,0E+00;0,0E+00\n1,000000e+00", "10\n1"),
+            ("\"1,0\";0,0\n\"1,0\",\"0,0\"", "10\n10"),
+            ("1;0\n1,0\n1,00 1\n1,0.0\n1,\"0\"", "10\n10\n1001\n10\n10"),
+            (",,1,0,,\n,,,\n;;1;0;;\n\"\",1,\"\"\n1\t\t0", "10\n\n10\n1\n10"),
+        ] {
+            for bytes in in_every_encoding(text) {
+                assert_eq!(read(&bytes).as_deref(), Ok(digits), "{text}");
+            }
+        }
+        let zeros = "0".repeat(5000);
+        assert_eq!(read(format!("1,{zeros}").as_bytes()), Ok(format!("1{zeros}")));
+    }
+
+    #[test]
+    fn a_cell_that_is_no_bit_is_named() {
+        for (what, cases) in [
+            ("an empty cell", &[("1,,0", 3), ("1,0, ,0", 6), ("1;;0", 3), ("1,\"\",0", 4)][..]),
+            ("this number", &[("0.5", 1), ("1 10.0", 3), ("1.01", 1), ("1.0e+01", 1), ("1e", 1)]),
+            ("this number", &[("1;0,1", 3), ("1,0.1", 3), ("1.0.0", 1), ("1e+,0", 1)]),
+            ("in quotes or", &[("1,1;0", 2), ("1,0,1;0", 2), ("1;10,0", 5), ("\"1,0,1\"", 5)]),
+            ("the quote is not closed", &[("1,\"0", 3), ("\"1\n\"", 1)]),
+            ("quotes must", &[("1\"0\"", 2), ("\"1\"0", 4), ("\"1\"\"0\"", 4)]),
+        ] {
+            for (line, column) in cases {
+                let error = read(format!("0\n{line}").as_bytes()).unwrap_err();
+                assert!(error.starts_with(&format!("line 2, column {column}: {what}")), "{error}");
             }
         }
     }

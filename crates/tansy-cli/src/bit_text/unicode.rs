@@ -39,7 +39,7 @@ impl Form {
     }
 }
 
-/// Decodes a text that arrives in pieces of any size.
+/// Decodes a text that arrives in chunks of any size.
 #[derive(Default)]
 pub struct Decoder {
     form: Option<Form>,
@@ -52,13 +52,13 @@ impl Decoder {
     /// More than the longest malformed sequence and the bytes read past it.
     const KEPT_LEN: usize = 8;
 
-    /// Appends the characters of `piece` to `text`, up to any fault. An empty piece ends the text.
-    pub fn decode(&mut self, piece: &[u8], text: &mut String) -> Result<(), Malformed> {
-        let ended = piece.is_empty();
+    /// Appends the characters of `chunk` to `text`, up to any fault. An empty chunk ends the text.
+    pub fn decode(&mut self, chunk: &[u8], text: &mut String) -> Result<(), Malformed> {
+        let ended = chunk.is_empty();
         let spent = self.decoded_len.saturating_sub(Self::KEPT_LEN);
         self.held.drain(..spent);
         self.decoded_len -= spent;
-        self.held.extend_from_slice(piece);
+        self.held.extend_from_slice(chunk);
         if self.form.is_none() {
             self.form = Form::detect(&self.held, ended);
         }
@@ -67,7 +67,7 @@ impl Decoder {
             None => {}
             Some(Form::Web(decoder)) => {
                 let room = decoder.max_utf8_buffer_length_without_replacement(fresh.len());
-                text.reserve(room.expect("a piece is far smaller than memory"));
+                text.reserve(room.expect("a chunk is far smaller than memory"));
                 let (result, len) =
                     decoder.decode_to_string_without_replacement(fresh, text, ended);
                 self.decoded_len += len;

@@ -27,6 +27,7 @@ fn files_are_read_as_people_save_them() {
         b"\xEF\xBB\xBF01\r\n10\r\n",
         b"\xFF\xFE0\x001\0\r\0\n\x001\x000\0",
         b"\x000\x001\0\xA0\x001\x000",
+        b"0,0;1,0\r\n\"1\";0.000000e+00;;\r\n",
         b"0,1,\r1\t0\r\x1A",
         b"\n  0\xC2\xA01 1 0  \n\n",
     ] {
@@ -41,10 +42,10 @@ fn files_are_read_as_people_save_them() {
 #[test]
 fn another_character_is_named_and_leaves_no_file() {
     let late = [digits(3 << 20), b"\n01O".to_vec()].concat();
-    let folder = Folder::with(&[("a", b"01\r\n1;0"), ("b", &late)]);
+    let folder = Folder::with(&[("a", b"01\r\n1:0"), ("b", &late)]);
     for command in ["compress", "compress --flush-every line", "analyze --plot p.svg"] {
         let run = |name| folder.run(&format!("{command} --bit-text {name}"));
-        run("a").exits(1, "tansy: a: line 2, column 2: ';' (U+003B) is not 0, 1");
+        run("a").exits(1, "tansy: a: line 2, column 2: ':' (U+003A) is not 0, 1");
         run("b").exits(1, "tansy: b: line 2, column 3: 'O' (U+004F) is not 0, 1");
     }
     assert_eq!(folder.names(), ["a", "b"]);
