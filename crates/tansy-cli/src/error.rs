@@ -42,6 +42,14 @@ pub enum Cause {
     UnknownSuffix,
     #[error("has no name before .ans; name the output with -o, or use -c")]
     OnlySuffix,
+    #[error("has no name to take into a folder; give -o a file's name")]
+    Unnamed,
+    #[error("would overwrite the output of an earlier input")]
+    SharesOutput,
+    #[error("not removed, since it changed while it was read")]
+    Changed,
+    #[error("not removed: {}", text::io_error(.0))]
+    NotRemoved(io::Error),
     #[error("will not write compressed data to a terminal; use -o, redirect it, or force with -f")]
     WritesToTerminal,
     #[error("will not read compressed data from a terminal; name a file, or redirect one")]

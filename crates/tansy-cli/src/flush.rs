@@ -1,4 +1,4 @@
-//! `--flush-every`: where a live stream is cut into pieces that decode at once.
+//! `--flush-every`: where a live stream is flushed, so that what came before decodes at once.
 
 use std::io::{self, Write};
 use std::num::NonZeroU64;
@@ -23,7 +23,7 @@ impl FromStr for FlushEvery {
     }
 }
 
-/// Flushes a writer at places that depend on the data alone, never on how the reads were cut.
+/// Flushes a writer at places that depend on the data alone, never on the lengths of the reads.
 #[derive(Debug)]
 pub struct Flusher<W> {
     writer: W,
@@ -39,10 +39,10 @@ impl<W: Write> Flusher<W> {
     }
 
     pub fn send(&mut self, mut data: &[u8]) -> io::Result<()> {
-        while let Some(len) = self.next_cut(data) {
-            let (piece, rest) = data.split_at(len);
-            let bare = piece.strip_suffix(b"\n").filter(|_| self.drops_line_ends);
-            self.writer.write_all(bare.unwrap_or(piece))?;
+        while let Some(len) = self.next_flush(data) {
+            let (due, rest) = data.split_at(len);
+            let bare = due.strip_suffix(b"\n").filter(|_| self.drops_line_ends);
+            self.writer.write_all(bare.unwrap_or(due))?;
             self.writer.flush()?;
             (data, self.unflushed) = (rest, 0);
         }
@@ -50,8 +50,8 @@ impl<W: Write> Flusher<W> {
         self.writer.write_all(data)
     }
 
-    /// The length of the start of `data` that completes a piece.
-    fn next_cut(&self, data: &[u8]) -> Option<usize> {
+    /// The length of the start of `data` after which a flush is due.
+    fn next_flush(&self, data: &[u8]) -> Option<usize> {
         match self.every {
             FlushEvery::Line => data.iter().position(|&byte| byte == b'\n').map(|at| at + 1),
             FlushEvery::Bytes(len) => {

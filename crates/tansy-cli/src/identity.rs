@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::error::Cause;
 use crate::input::Source;
+use crate::system;
 
 /// The device and inode, which hard links, symbolic links and open descriptors all share.
 #[cfg(unix)]
@@ -24,7 +25,7 @@ impl FileId {
     }
 
     /// Terminals, sockets and `/dev/null` have none: reading and writing them at once is harmless.
-    fn of(metadata: &Metadata) -> Option<Self> {
+    pub fn of(metadata: &Metadata) -> Option<Self> {
         use std::os::unix::fs::{FileTypeExt, MetadataExt};
         let two_way = metadata.file_type().is_char_device() || metadata.file_type().is_socket();
         (!two_way).then(|| Self(metadata.dev(), metadata.ino()))
@@ -46,6 +47,10 @@ impl FileId {
     pub fn of_file(_: &File) -> Option<Self> {
         None
     }
+
+    pub fn of(_: &Metadata) -> Option<Self> {
+        None
+    }
 }
 
 /// Every input of the run, since one file's output may be a later file's input.
@@ -55,7 +60,7 @@ pub struct Inputs<'a>(HashMap<FileId, &'a Source>);
 impl<'a> Inputs<'a> {
     pub fn new(sources: &'a [Source]) -> Self {
         let id = |source: &Source| match source {
-            Source::Stdin => FileId::of_file(&as_file(io::stdin()).ok()?),
+            Source::Stdin => FileId::of_file(&system::as_file(io::stdin()).ok()?),
             Source::Path(path) => FileId::of_path(path),
         };
         Self(sources.iter().filter_map(|source| Some((id(source)?, source))).collect())
@@ -69,15 +74,4 @@ impl<'a> Inputs<'a> {
             None => Ok(()),
         }
     }
-}
-
-/// A standard stream as a plain file: it has metadata, and no buffer to copy through or wait in.
-#[cfg(unix)]
-pub fn as_file(stream: impl std::os::fd::AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
-
-#[cfg(windows)]
-pub fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    stream.as_handle().try_clone_to_owned().map(File::from)
 }

@@ -8,9 +8,10 @@ use std::path::PathBuf;
 
 use tansy::{Decompressor, Reader};
 
+use crate::blocking::Blocking;
 use crate::error::{Blame, Cause, Error, Result};
 use crate::progress::Progress;
-use crate::{identity, text};
+use crate::{system, text};
 
 /// An input as the command line names it.
 #[derive(Clone, Debug)]
@@ -44,7 +45,7 @@ impl Source {
     pub fn open(&self) -> Result<Input> {
         let name = self.name();
         let file = match self {
-            Self::Stdin => identity::as_file(io::stdin()),
+            Self::Stdin => system::as_file(io::stdin()),
             Self::Path(path) => File::open(path),
         }
         .blame(&name)?;
@@ -124,12 +125,7 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = loop {
-            match self.file.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result?,
-            }
-        };
+        let len = Blocking(&self.file).read(buffer)?;
         self.bytes_read += len as u64;
         if len == 0 && !buffer.is_empty() {
             self.progress = None;

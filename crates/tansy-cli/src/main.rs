@@ -1,43 +1,46 @@
 //! The `tansy` command. Each subcommand has a file in `commands`; the other modules are shared.
 
-mod batch;
 mod bit_text;
+mod blocking;
+mod command_line;
 mod commands;
+mod conversion;
 mod error;
+mod files;
 mod flush;
 mod identity;
 mod input;
 mod output;
 mod progress;
+mod remove;
 mod settings;
 mod signals;
 mod size;
+mod system;
 mod text;
 
+use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use clap::Parser;
-
-/// Compress files and streams with ANS entropy coders.
-#[derive(Debug, Parser)]
-#[command(name = "tansy", version, max_term_width = 100, after_help = AFTER_HELP)]
-struct Cli {
-    #[command(subcommand)]
-    command: commands::Command,
-}
-
-const AFTER_HELP: &str = "\
-Examples:
-  tansy compress -v data        Write data.ans, and show its size beside the entropy
-  tansy decompress data.ans     Write data
-  tansy analyze data            Compare the codecs on data
-  ... | tansy compress | ...    Work as a filter
-
-TANSY_BACKEND=scalar|avx2|avx512|neon forces a kernel; all of them write the same bytes.";
+use command_line::CommandLine;
+use error::{Error, Result, Status};
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
-    signals::survive_file_size_limit();
-    let status = cli.command.run().unwrap_or_else(error::Error::report);
-    ExitCode::from(status as u8)
+    signals::prepare();
+    let outcome = CommandLine::read().map_or_else(show, |command_line| command_line.run());
+    ExitCode::from(outcome.unwrap_or_else(Error::report) as u8)
+}
+
+/// Prints the help or a usage error. clap adds colour on a terminal, but would not wait for a pipe.
+fn show(message: clap::Error) -> Result<Status> {
+    match message.use_stderr() {
+        true if !io::stderr().is_terminal() => {
+            text::note(message.to_string().trim_end());
+            Ok(Status::Usage)
+        }
+        false if !io::stdout().is_terminal() => {
+            output::print(message.to_string()).map(|()| Status::Success)
+        }
+        _ => message.exit(),
+    }
 }

@@ -24,7 +24,7 @@ impl Threads {
 #[derive(Debug, clap::Args)]
 pub struct Decoding {
     #[command(flatten)]
-    threads: Threads,
+    pub threads: Threads,
     /// Fail if a file decodes to more than SIZE, such as 10M or 1.5GB [default: no limit]
     #[arg(long, value_name = "SIZE", value_parser = size::parse, allow_negative_numbers = true)]
     max_output: Option<u64>,

@@ -16,10 +16,10 @@ pub fn doomed_file() -> MutexGuard<'static, Option<PathBuf>> {
     guard
 }
 
-/// Makes a write past `ulimit -f` an ordinary error, where by default it kills the program.
-pub fn survive_file_size_limit() {
+/// Sets up what must hold even if no temporary file is ever made.
+pub fn prepare() {
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    unix::prepare();
 }
 
 #[cfg(unix)]
@@ -30,14 +30,29 @@ mod unix {
     use std::sync::{Arc, LazyLock, mpsc};
     use std::{fs, process, thread};
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
     use signal_hook::iterator::Signals;
     use signal_hook::{flag, low_level};
+
+    use crate::system;
 
     /// The signal that came, or 0. The handler itself sets it, because Ctrl-C also ends whatever
     /// feeds our pipe: the main thread may see the input end, and go to keep a short file, before
     /// the watching thread wakes.
     static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(watch);
+
+    pub fn prepare() {
+        // A write past `ulimit -f` is then an ordinary error, where by default it kills the program.
+        let _ = flag::register(SIGXFSZ, Arc::default());
+        if is_init() {
+            LazyLock::force(&RECEIVED);
+        }
+    }
+
+    /// Process 1, as in a container, gets only the signals that it handles, and cannot die of one.
+    fn is_init() -> bool {
+        process::id() == 1
+    }
 
     pub fn end_if_signalled(doomed: Option<&Path>) {
         let signal = RECEIVED.load(Ordering::SeqCst) as c_int;
@@ -46,7 +61,9 @@ mod unix {
                 let _ = fs::remove_file(path);
             }
             // Dying of the signal, not exiting, is what tells a shell to stop its loop.
-            let _ = low_level::emulate_default_handler(signal);
+            if !is_init() {
+                let _ = low_level::emulate_default_handler(signal);
+            }
             process::exit(128 + signal);
         }
     }
@@ -62,9 +79,9 @@ mod unix {
             }
         });
         if let (Ok(_), Ok(signals)) = (watcher, Signals::new([0; 0])) {
-            let ignored = ignored_mask();
             for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU] {
-                if ignored & bit(signal) == 0 {
+                // What our parent had us ignore stays ignored.
+                if !system::is_ignored(signal) {
                     let _ = flag::register_usize(signal, Arc::clone(&received), signal as usize);
                     let _ = signals.add_signal(signal);
                 }
@@ -72,17 +89,5 @@ mod unix {
             let _ = send.send(signals);
         }
         received
-    }
-
-    /// The signals that our parent had us ignore, which must stay ignored. Where the system does
-    /// not say, assume `nohup`.
-    fn ignored_mask() -> u64 {
-        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let hex = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-        hex.and_then(|hex| u64::from_str_radix(hex.trim(), 16).ok()).unwrap_or(bit(SIGHUP))
-    }
-
-    fn bit(signal: c_int) -> u64 {
-        1 << (signal - 1)
     }
 }

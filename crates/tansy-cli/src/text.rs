@@ -6,20 +6,14 @@ use std::path::Path;
 
 use indicatif::HumanCount;
 
-use crate::error::{Blame, Result};
+use crate::blocking::Blocking;
 
 pub const STDIN: &str = "standard input";
 pub const STDOUT: &str = "standard output";
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic when that is closed.
 pub fn note(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
-}
-
-/// Writes to standard output, with an error where `print!` would panic.
-pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).blame(STDOUT)
+    let _ = Blocking(io::stderr()).write_all(format!("{line}\n").as_bytes());
 }
 
 /// A path that is safe to show: control characters and bytes that are not UTF-8 are escaped.

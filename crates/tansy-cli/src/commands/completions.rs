@@ -1,10 +1,9 @@
 //! `tansy completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::error::{Result, Status};
-use crate::{Cli, text};
+use crate::output;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -13,10 +12,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<Status> {
+    pub fn run(&self, mut grammar: clap::Command) -> Result<Status> {
         // The generator panics on a failed write, so it gets memory to write to.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "tansy", &mut script);
-        text::print(script).map(|()| Status::Success)
+        clap_complete::generate(self.shell, &mut grammar, "tansy", &mut script);
+        output::print(script).map(|()| Status::Success)
     }
 }

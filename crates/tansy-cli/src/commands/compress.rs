@@ -6,8 +6,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use tansy::model::Histogram;
 use tansy::{Codec, Context, Options, Writer};
 
-use crate::batch::{Conversion, Direction};
 use crate::bit_text::BitText;
+use crate::conversion::{Conversion, Direction};
 use crate::error::{Blame, Error, Result, Status};
 use crate::flush::{FlushEvery, Flusher};
 use crate::settings::{self, Threads};
@@ -23,6 +23,19 @@ pub struct Args {
     conversion: Conversion,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    encoding: Encoding,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<Status> {
+        self.encoding.run(&self.conversion, &self.threads)
+    }
+}
+
+/// The options that only compression has.
+#[derive(Debug, clap::Args)]
+pub struct Encoding {
     /// The entropy coder
     #[arg(long, default_value_t, value_parser = codec_parser())]
     codec: Codec,
@@ -46,18 +59,21 @@ fn codec_parser() -> impl TypedValueParser<Value = Codec> {
         .try_map(|name| name.parse::<Codec>())
 }
 
-impl Args {
-    pub fn run(&self) -> Result<Status> {
+impl Encoding {
+    pub fn run(&self, conversion: &Conversion, threads: &Threads) -> Result<Status> {
+        if self.bit_text {
+            conversion.refuse_removal("--bit-text")?;
+        }
         let options = Options::new()
             .codec(self.codec())
             .context(self.context()?)
             .checksum(!self.no_checksum)
             .bit_text(self.bit_text)
-            .threads(self.threads.count())
+            .threads(threads.count())
             .backend(settings::backend()?);
-        let batch_len = if self.threads.count() == 1 { BATCH_LEN } else { THREADED_BATCH_LEN };
+        let batch_len = if threads.count() == 1 { BATCH_LEN } else { THREADED_BATCH_LEN };
         let mut buffer = vec![0; batch_len + 1];
-        self.conversion.run(Direction::Compress, |input, output| {
+        conversion.run(Direction::Compress, |input, output| {
             let name = input.name().to_owned();
             let reader: Box<dyn Read> = match (self.bit_text, self.flush_every) {
                 (false, _) => Box::new(input),
@@ -65,15 +81,15 @@ impl Args {
                 (true, _) => Box::new(BitText::new(input)),
             };
             let mut feed =
-                Feed { name, reader, histogram: self.conversion.verbose.then(Histogram::new) };
+                Feed { name, reader, histogram: conversion.verbose.then(Histogram::new) };
             let output_name = output.name().to_owned();
             let mut writer = Writer::new(&mut *output, options);
             match self.flush_every {
                 None => copy_batches(&mut feed, &mut writer, &output_name, &mut buffer)?,
                 Some(every) => {
                     let mut flusher = Flusher::new(&mut writer, every, self.bit_text);
-                    while let piece @ [_, ..] = feed.next(&mut buffer)? {
-                        flusher.send(piece).blame(&output_name)?;
+                    while let arrived @ [_, ..] = feed.next(&mut buffer)? {
+                        flusher.send(arrived).blame(&output_name)?;
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! `tansy decompress`
 
-use crate::batch::{Conversion, Direction};
+use crate::conversion::{Conversion, Direction};
 use crate::error::{Result, Status};
 use crate::settings::{self, Decoding};
 
@@ -14,11 +14,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<Status> {
-        let backend = settings::backend()?;
-        self.conversion.run(Direction::Decompress, |input, output| {
-            let name = output.name().to_owned();
-            input.decode_into(self.decoding.decompressor(backend), output, &name)?;
-            Ok(String::new())
-        })
+        run(&self.conversion, &self.decoding)
     }
+}
+
+pub fn run(conversion: &Conversion, decoding: &Decoding) -> Result<Status> {
+    let backend = settings::backend()?;
+    conversion.run(Direction::Decompress, |input, output| {
+        let name = output.name().to_owned();
+        input.decode_into(decoding.decompressor(backend), output, &name)?;
+        Ok(String::new())
+    })
 }

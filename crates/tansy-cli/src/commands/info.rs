@@ -4,10 +4,10 @@ use indicatif::HumanCount;
 use serde_json::{Value, json};
 use tansy::Summary;
 
-use crate::batch::Files;
 use crate::error::{Blame, Result, Status};
+use crate::files::Files;
 use crate::input::Source;
-use crate::text;
+use crate::{output, text};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -21,7 +21,7 @@ pub struct Args {
 impl Args {
     pub fn run(&self) -> Result<Status> {
         if !self.json {
-            return Ok(self.files.each(|source| text::print(as_text(source, &inspect(source)?))));
+            return Ok(self.files.each(|source| output::print(as_text(source, &inspect(source)?))));
         }
         Ok(self.files.each_as_json(|source| Ok(as_json(source, &inspect(source)?))))
     }

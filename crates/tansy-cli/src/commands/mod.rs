@@ -5,6 +5,7 @@ mod completions;
 mod compress;
 mod decompress;
 mod info;
+pub mod short;
 mod tables;
 mod test;
 
@@ -13,27 +14,24 @@ use crate::error::{Result, Status};
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
     /// Compress each FILE to FILE.ans
-    #[command(args_override_self = true)]
     Compress(compress::Args),
     /// Restore each FILE.ans to FILE
-    #[command(args_override_self = true)]
     Decompress(decompress::Args),
     /// Decode and check compressed files, writing no output
     Test(test::Args),
     /// Show the sizes and blocks of compressed files
     Info(info::Args),
     /// Compare the codecs on each FILE: size, speed and the entropy
-    #[command(args_override_self = true)]
     Analyze(analyze::Args),
     /// Show the tANS tables for some frequencies, and what they cost
-    #[command(args_override_self = true)]
     Tables(tables::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
 
 impl Command {
-    pub fn run(&self) -> Result<Status> {
+    /// `grammar` builds the description of the whole command line.
+    pub fn run(&self, grammar: fn() -> clap::Command) -> Result<Status> {
         match self {
             Self::Compress(args) => args.run(),
             Self::Decompress(args) => args.run(),
@@ -41,7 +39,7 @@ impl Command {
             Self::Info(args) => args.run(),
             Self::Analyze(args) => args.run(),
             Self::Tables(args) => args.run(),
-            Self::Completions(args) => args.run(),
+            Self::Completions(args) => args.run(grammar()),
         }
     }
 }

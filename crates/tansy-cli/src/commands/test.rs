@@ -2,10 +2,10 @@
 
 use std::io;
 
-use crate::batch::Files;
 use crate::error::{Result, Status};
+use crate::files::Files;
 use crate::settings::{self, Decoding};
-use crate::text;
+use crate::{output, text};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -20,19 +20,23 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<Status> {
-        let backend = settings::backend()?;
-        Ok(self.files.each(|source| {
-            let mut input = source.open()?;
-            input.refuse_terminal()?;
-            if !self.quiet {
-                input.show_progress();
-            }
-            let decompressor = self.decoding.decompressor(backend);
-            let len = input.decode_into(decompressor, &mut io::sink(), "nowhere")?;
-            if self.quiet {
-                return Ok(());
-            }
-            text::print(format!("{}: OK, {}\n", input.name(), text::count(len, "byte")))
-        }))
+        run(&self.files, &self.decoding, self.quiet)
     }
+}
+
+pub fn run(files: &Files, decoding: &Decoding, quiet: bool) -> Result<Status> {
+    let backend = settings::backend()?;
+    Ok(files.each(|source| {
+        let mut input = source.open()?;
+        input.refuse_terminal()?;
+        if !quiet {
+            input.show_progress();
+        }
+        let decompressor = decoding.decompressor(backend);
+        let len = input.decode_into(decompressor, &mut io::sink(), "nowhere")?;
+        if quiet {
+            return Ok(());
+        }
+        output::print(format!("{}: OK, {}\n", input.name(), text::count(len, "byte")))
+    }))
 }

@@ -7,10 +7,20 @@ use std::fs::{self, File, FileType, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use crate::blocking::Blocking;
 use crate::error::{Blame, Cause, Result};
-use crate::identity::{self, FileId, Inputs};
-use crate::text;
+use crate::identity::{FileId, Inputs};
+use crate::{system, text};
 use temporary::Temporary;
+
+/// More links in a row than any system follows.
+const MAX_LINKS: usize = 256;
+
+/// Writes to standard output, with an error where `print!` would panic.
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = Blocking(io::stdout().lock());
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).blame(text::STDOUT)
+}
 
 /// An output before it is opened.
 #[derive(Debug)]
@@ -38,7 +48,7 @@ impl Target {
 type Opened = std::result::Result<(File, Option<Temporary>), Cause>;
 
 fn open_stdout(inputs: &Inputs) -> Opened {
-    let file = identity::as_file(io::stdout())?;
+    let file = system::as_file(io::stdout())?;
     inputs.protect_from(FileId::of_file(&file))?;
     Ok((file, None))
 }
@@ -50,17 +60,29 @@ fn open_given(path: &Path, force: bool, inputs: &Inputs) -> Opened {
     match fs::metadata(path) {
         Ok(metadata) if metadata.is_file() => {
             // `/dev/stdout` is such a link when the shell has redirected it to a file.
-            let stdout = FileId::of_file(&identity::as_file(io::stdout())?);
+            let stdout = FileId::of_file(&system::as_file(io::stdout())?);
             if stdout.is_some() && stdout == FileId::of_path(path) {
                 open_stdout(inputs)
             } else {
-                open_path(&fs::canonicalize(path)?, force, inputs)
+                open_path(&follow_links(path)?, force, inputs)
             }
         }
         Ok(_) => open_path(path, force, inputs),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Err(Cause::DanglingLink),
         Err(error) => Err(error.into()),
     }
+}
+
+/// Unlike `fs::canonicalize`, this leaves a relative path relative.
+fn follow_links(link: &Path) -> io::Result<PathBuf> {
+    let mut path = link.to_owned();
+    for _ in 0..MAX_LINKS {
+        if !fs::symlink_metadata(&path)?.is_symlink() {
+            return Ok(path);
+        }
+        path = path.with_file_name(fs::read_link(&path)?);
+    }
+    Err(io::Error::other("too many links in a row"))
 }
 
 fn open_path(path: &Path, force: bool, inputs: &Inputs) -> Opened {
@@ -92,6 +114,15 @@ fn is_disk(_: FileType) -> bool {
     false
 }
 
+/// How far a new file has got when [`Output::commit`] returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Durability {
+    /// The system writes it to the disk in its own time.
+    Cached,
+    /// Its bytes and its name survive a power cut.
+    Synced,
+}
+
 /// An open output, with no buffer. Dropping it without [`commit`](Self::commit) leaves no new file.
 #[derive(Debug)]
 pub struct Output {
@@ -110,6 +141,11 @@ impl Output {
         self.bytes_written
     }
 
+    /// Whether this is a file of our own making: not standard output, a device or a pipe.
+    pub fn is_new_file(&self) -> bool {
+        self.temporary.is_some()
+    }
+
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
@@ -125,19 +161,24 @@ impl Output {
 
     /// Gives a new file the permissions and time of `source`, or else those of any new file.
     pub fn inherit(&self, source: Option<&Metadata>) -> io::Result<()> {
-        if self.temporary.is_some() { attributes::set(&self.file, source) } else { Ok(()) }
+        if self.is_new_file() { attributes::set(&self.file, source) } else { Ok(()) }
     }
 
-    /// Gives a new file its name.
-    pub fn commit(self) -> Result<()> {
-        drop(self.file);
-        self.temporary.map_or(Ok(()), Temporary::rename).blame(&self.name)
+    /// Closes the output, and gives a new file its name.
+    pub fn commit(self, durability: Durability) -> Result<()> {
+        let Self { name, file, temporary, .. } = self;
+        let Some(temporary) = temporary else { return system::close(file).blame(&name) };
+        let synced = durability == Durability::Synced;
+        let written = if synced { file.sync_all() } else { Ok(()) };
+        written.and(system::close(file)).blame(&name)?;
+        temporary.rename().blame(&name)?;
+        if synced { system::sync_folder(temporary.folder()).blame(&name) } else { Ok(()) }
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.file.write(bytes)?;
+        let len = Blocking(&self.file).write(bytes)?;
         self.bytes_written += len as u64;
         Ok(len)
     }

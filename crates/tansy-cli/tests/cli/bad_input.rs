@@ -72,7 +72,8 @@ fn one_failure_does_not_stop_the_other_files() {
     assert_eq!(folder.names(), ["a", "a.ans", "b", "b.ans", "dir"]);
     assert_eq!(folder.decode("b.ans"), b"two");
 
-    folder.run("compress -f a -o dir").exits(1, "tansy: dir: is a folder\n");
+    fs::create_dir(folder.path("dir/a.ans")).unwrap();
+    folder.run("compress -f a -o dir").exits(1, "tansy: dir/a.ans: is a folder\n");
     folder.run("compress a -o gone/a").exits(1, "tansy: gone/a: No such file or directory\n");
     folder.run("compress a -o gone/").exits(1, "tansy: gone/: ");
     assert_eq!(folder.names(), ["a", "a.ans", "b", "b.ans", "dir"]);

@@ -4,6 +4,8 @@ mod analyze;
 mod bad_input;
 mod bit_text;
 mod contexts;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faulty_system;
 mod info;
 #[cfg(target_os = "linux")]
 mod limits;
@@ -11,6 +13,7 @@ mod live;
 #[cfg(target_os = "linux")]
 mod processes;
 mod round_trips;
+mod short_form;
 mod support;
 mod tables;
 #[cfg(target_os = "linux")]

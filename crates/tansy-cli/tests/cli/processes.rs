@@ -18,11 +18,8 @@ fn start_writing(folder: &Folder, signal_options: &str) -> Child {
     let script = format!("umask 0; exec env {signal_options} \"$TANSY\" compress -o out");
     let mut child = folder.script(&script).stdin(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(b"one").unwrap();
-    let start = Instant::now();
-    while folder.names().is_empty() {
-        assert!(start.elapsed() < PATIENCE && child.try_wait().unwrap().is_none());
-        thread::sleep(Duration::from_millis(2));
-    }
+    wait_until(|| !folder.names().is_empty() || child.try_wait().unwrap().is_some());
+    assert_eq!(folder.names().len(), 1);
     child
 }
 
@@ -105,7 +102,9 @@ fn compressed_data_stays_off_terminals() {
     on_terminal("compress -c a").exits(1, "will not write compressed data to a terminal");
     on_terminal("compress -cf a").succeeds();
     on_terminal("decompress -c a.ans").succeeds();
-    for command in ["decompress", "test", "info"] {
+    folder.command("").stdin(terminal()).output().unwrap().exits(2, "Usage:");
+    on_terminal("").exits(1, "will not write compressed data to a terminal");
+    for command in ["decompress", "test", "info", "-d", "-t"] {
         let run = folder.command(command).stdin(terminal()).output().unwrap();
         run.exits(1, "will not read compressed data from a terminal");
     }
@@ -136,4 +135,68 @@ fn a_long_stream_takes_little_memory() {
         child.wait_with_output().unwrap().succeeds();
     }
     assert_eq!(received.join().unwrap(), (PIECES * piece.len()) as u64);
+}
+
+#[test]
+fn process_1_exits_on_a_signal() {
+    const ISOLATED: &str = "exec unshare --map-root-user --pid --fork";
+    let folder = Folder::with(&[]);
+    if !folder.shell(&format!("{ISOLATED} true")).status.success() {
+        return eprintln!("skipped: this system gives us no process namespace");
+    }
+    for arguments in ["-o out", "-c"] {
+        let script = format!("{ISOLATED} \"$TANSY\" {arguments} >/dev/null");
+        let mut child = folder.script(&script).stdin(Stdio::piped()).spawn().unwrap();
+        // More than a pipe holds, so the command is at work when this returns.
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(&noise(2 << 20)).unwrap();
+        let children = fs::read_to_string(format!("/proc/{0}/task/{0}/children", child.id()));
+        let tansy = Pid::from_raw(children.unwrap().trim().parse().unwrap()).unwrap();
+        kill_process(tansy, Signal::TERM).unwrap();
+        wait_until(|| child.try_wait().unwrap().is_some());
+        child.wait_with_output().unwrap().exits(143, "");
+        assert_eq!(folder.names(), [""; 0]);
+    }
+}
+
+fn wait_until(mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() {
+        assert!(start.elapsed() < PATIENCE);
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// Waits until the process sleeps or has ended.
+fn wait_until_idle(child: &Child) {
+    let stat = || fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+    wait_until(|| stat().rsplit(") ").next().unwrap().starts_with(['S', 'Z']));
+}
+
+#[test]
+fn a_non_blocking_input_is_waited_for() {
+    let (reader, mut writer) = io::pipe().unwrap();
+    rustix::io::ioctl_fionbio(&reader, true).unwrap();
+    let folder = Folder::with(&[]);
+    let child = folder.command("compress").stdin(reader).spawn().unwrap();
+    wait_until_idle(&child);
+    writer.write_all(b"one").unwrap();
+    drop(writer);
+    assert_eq!(tansy::decompress(&child.wait_with_output().unwrap().succeeds()).unwrap(), b"one");
+}
+
+#[test]
+fn a_non_blocking_output_is_waited_for() {
+    let folder = Folder::with(&[("a.ans", &tansy::compress(&noise(1 << 20)))]);
+    for arguments in ["-dc a.ans", "info a.ans", "--help", "tables 4000 4000 --format csv"] {
+        let (mut reader, mut writer) = io::pipe().unwrap();
+        rustix::io::ioctl_fionbio(&writer, true).unwrap();
+        let filled: usize = std::iter::from_fn(|| writer.write(&[0; 4096]).ok()).sum();
+        let child = folder.command(arguments).stdout(writer).spawn().unwrap();
+        wait_until_idle(&child);
+        let mut received = Vec::new();
+        reader.read_to_end(&mut received).unwrap();
+        child.wait_with_output().unwrap().succeeds();
+        assert!(received[filled..] == folder.run(arguments).succeeds(), "{arguments}");
+    }
 }

@@ -139,3 +139,37 @@ fn any_name_works_and_is_shown_safely() {
     run.exits(1, r"tansy: \xe9\n: No such file");
     Folder::with(&[]).command("test").arg("").output().unwrap().exits(1, "tansy: '': No such file");
 }
+
+#[test]
+fn rm_leaves_links_and_what_went_to_a_device() {
+    let folder = Folder::with(&[("a", b"one")]);
+    symlink("a", folder.path("link")).unwrap();
+    folder.run("--rm link").exits(0, "link: not removed, since it is not a regular file");
+    folder.shell("\"$TANSY\" --rm a -o /dev/fd/3 3>/dev/null").exits(0, "a: not removed");
+    assert_eq!(folder.names(), ["a", "link", "link.ans"]);
+}
+
+/// A link stands in for a file system on which two names are one file.
+#[test]
+fn an_output_in_a_folder_replaces_no_earlier_one() {
+    let folder = Folder::with(&[("a", b"one"), ("b", b"two")]);
+    folder.shell("mkdir out && ln -s a.ans out/b.ans").succeeds();
+    folder.run("-f --rm a b -o out").exits(1, "b: would overwrite the output of an earlier input");
+    assert_eq!([folder.decode("out/a.ans"), folder.read("b")], [b"one", b"two"]);
+}
+
+#[test]
+fn a_relative_name_works_where_the_absolute_one_is_too_long() {
+    let step = "d".repeat(200);
+    let script = format!(
+        "for i in $(seq 25); do mkdir {step} && cd -P {step} || exit; done
+         printf one >a && : >b && ln -s b link &&
+         \"$TANSY\" --rm a && \"$TANSY\" -df a.ans -o link && cat b"
+    );
+    let folder = Folder::with(&[("a", b"one")]);
+    assert_eq!(folder.shell(&script).exits(0, ""), b"one");
+
+    let longest = format!("{}b", "./".repeat(2047));
+    folder.run(&format!("a -o {longest}")).succeeds();
+    assert_eq!(folder.decode("b"), b"one");
+}

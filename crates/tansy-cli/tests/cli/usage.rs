@@ -8,7 +8,6 @@ use crate::support::{Folder, Outcome};
 fn wrong_usage_exits_2_and_touches_nothing() {
     let folder = Folder::with(&[("a", b"one"), ("b", b"two")]);
     for (arguments, message) in [
-        ("", "Usage:"),
         ("squash a", "unrecognized subcommand"),
         ("compress a b -o out", "-o takes one input"),
         ("compress a -c -o out", "cannot be used with"),

@@ -14,12 +14,12 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use tansy::{Backend, Options};
 
-use crate::batch::Files;
 use crate::error::{Blame, Error, Result, Status};
+use crate::files::Files;
 use crate::identity::Inputs;
 use crate::input::Source;
-use crate::output::{Output, Target};
-use crate::{settings, size, text};
+use crate::output::{self, Durability, Output, Target};
+use crate::{settings, size};
 use candidate::Candidate;
 use profile::Profile;
 use report::Report;
@@ -62,7 +62,7 @@ impl Args {
         Ok(if self.json {
             self.files.each_as_json(|source| Ok(analyze(source)?.as_json(source)))
         } else {
-            self.files.each(|source| text::print(analyze(source)?.as_text(source)))
+            self.files.each(|source| output::print(analyze(source)?.as_text(source)))
         })
     }
 
@@ -81,7 +81,7 @@ impl Args {
             svg.and_then(|svg| file.write_all(svg.as_bytes())).blame(file.name())?;
             // A file system with no permissions can still hold the picture.
             let _ = file.inherit(None);
-            file.commit()?;
+            file.commit(Durability::Cached)?;
         }
         Ok(Report { sample, trials })
     }

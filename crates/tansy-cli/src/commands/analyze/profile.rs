@@ -5,7 +5,7 @@ use std::ops::Range;
 use tansy::Compressor;
 use tansy::model::Histogram;
 
-use super::Candidate;
+use super::candidate::Candidate;
 use super::sample::{Sample, Symbol};
 
 const MAX_WINDOWS: usize = 80;

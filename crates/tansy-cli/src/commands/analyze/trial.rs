@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tansy::{Backend, Compressor, Context, Decompressor};
 
-use super::Candidate;
+use super::candidate::Candidate;
 use crate::error::Cause;
 
 /// Rounds go on for this long, and each candidate's best one counts.

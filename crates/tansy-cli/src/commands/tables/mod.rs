@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, Write};
 
 use tansy::tables::{self, Bias, MAX_STATES};
 
+use crate::blocking::Blocking;
 use crate::error::{Blame, Error, Result, Status};
 use crate::text;
 use automaton::Automaton;
@@ -57,7 +58,7 @@ impl Args {
         let unusable = |error| Error::Usage(format!("cannot use these frequencies: {error}"));
         let automaton = Automaton::new(&self.frequencies, spread).map_err(unusable)?;
         let cost = || automaton.cost().map_err(unusable);
-        let out = &mut BufWriter::new(io::stdout().lock());
+        let out = &mut BufWriter::new(Blocking(io::stdout().lock()));
         let written = match self.format {
             Format::Text => formats::text(out, &automaton, name, cost()?),
             Format::Csv => formats::csv(out, &automaton),
