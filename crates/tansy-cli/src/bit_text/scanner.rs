@@ -1,7 +1,7 @@
 //! Finds the digits among the characters of a text, one character at a time.
 //!
 //! A cell holds digits that are one bit each (`0110`), or a number that is 0 or 1 (`1.0`, `1e+00`).
-//! Such a number is its first digit and then only zeros, so that digit can be handed on at once.
+//! Such a number's value is its first digit, so that digit can be handed on at once.
 //!
 //! The hard case is a line's first comma: `1,0` is two bits, but `1,0;0,0` is the numbers 1 and 0.
 //! The zeros after that comma are held back until the next character decides. No line is stored.
@@ -88,6 +88,7 @@ pub struct Scanner {
     ctrl_z: Option<Place>,
     token: Token,
     token_start: Place,
+    first_digit: u8,
     line: Line,
 }
 
@@ -140,7 +141,12 @@ impl Scanner {
             }
             (Token::OneDigit | Token::Fraction, 'e' | 'E') => Token::ExponentMark,
             (Token::ExponentMark, '+' | '-') => Token::ExponentSign,
-            (Token::ExponentMark | Token::ExponentSign | Token::Exponent, '0') => Token::Exponent,
+            // Zero is zero with any exponent.
+            (Token::ExponentMark | Token::ExponentSign | Token::Exponent, '0'..='9')
+                if c == '0' || self.first_digit == b'0' =>
+            {
+                Token::Exponent
+            }
             (Token::Digits, '.')
             | (Token::Fraction | Token::Exponent, '1'..='9' | '.')
             | (Token::ExponentMark | Token::ExponentSign, _) => {
@@ -224,7 +230,7 @@ impl Scanner {
         self.digits.push_back(digit);
         (self.line.has_digit, self.line.cell_has_digit) = (true, true);
         if self.token == Token::Gap {
-            (self.token, self.token_start) = (Token::OneDigit, self.place);
+            (self.token, self.token_start, self.first_digit) = (Token::OneDigit, self.place, digit);
         } else {
             self.token = Token::Digits;
         }
