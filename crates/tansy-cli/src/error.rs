@@ -50,6 +50,8 @@ pub enum Cause {
     Changed,
     #[error("not removed: {}", text::io_error(.0))]
     NotRemoved(io::Error),
+    #[error("the range goes past the end of the data, which is {} long", text::count(*.0, "byte"))]
+    PastEnd(u64),
     #[error("will not write compressed data to a terminal; use -o, redirect it, or force with -f")]
     WritesToTerminal,
     #[error("will not read compressed data from a terminal; name a file, or redirect one")]

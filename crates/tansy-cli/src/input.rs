@@ -3,10 +3,8 @@
 use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fs::{File, Metadata};
-use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
-
-use tansy::{Decompressor, Reader};
 
 use crate::blocking::Blocking;
 use crate::error::{Blame, Cause, Error, Result};
@@ -98,28 +96,11 @@ impl Input {
             self.progress = Some(Progress::new(&self.name, len));
         }
     }
+}
 
-    /// Decodes every frame into `output`, handing each block on as soon as it is checked.
-    /// Returns the number of bytes written.
-    pub fn decode_into(
-        &mut self,
-        decompressor: Decompressor,
-        output: &mut impl Write,
-        output_name: &str,
-    ) -> Result<u64> {
-        let name = self.name.clone();
-        let mut reader = Reader::with_decompressor(self, decompressor);
-        let mut written = 0;
-        loop {
-            let block = reader.fill_buf().blame(&name)?;
-            let len = block.len();
-            if len == 0 {
-                return Ok(written);
-            }
-            output.write_all(block).blame(output_name)?;
-            reader.consume(len);
-            written += len as u64;
-        }
+impl Seek for Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
     }
 }
 

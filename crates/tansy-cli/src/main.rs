@@ -5,6 +5,7 @@ mod blocking;
 mod command_line;
 mod commands;
 mod conversion;
+mod decode;
 mod error;
 mod files;
 mod flush;

@@ -1,10 +1,8 @@
 //! `tansy [OPTIONS] [FILE]...` with no command, as `zstd` and `gzip` are called.
 
 use super::{compress, decompress, test};
-use crate::conversion::Conversion;
-use crate::error::{Result, Status};
+use crate::error::{Error, Result, Status};
 use crate::input::Source;
-use crate::settings::Decoding;
 
 /// Options for the other direction are ignored, since `tar -I 'tansy --codec tans'` only adds `-d`.
 #[derive(Debug, clap::Args)]
@@ -17,26 +15,28 @@ pub struct Args {
     #[arg(short, long, conflicts_with = "output")]
     test: bool,
     #[command(flatten)]
-    conversion: Conversion,
-    #[command(flatten)]
-    decoding: Decoding,
+    decompression: decompress::Args,
     #[command(flatten)]
     encoding: compress::Encoding,
 }
 
 impl Args {
     pub fn sources(&self) -> &[Source] {
-        self.conversion.files.sources()
+        self.decompression.conversion.files.sources()
     }
 
     pub fn run(&self) -> Result<Status> {
+        let decompress::Args { conversion, decoding, range } = &self.decompression;
+        if range.is_given() && (self.test || !self.decompress) {
+            return Err(Error::Usage("--offset and --length need -d, without -t".to_owned()));
+        }
         if self.test {
-            self.conversion.refuse_removal("-t")?;
-            test::run(&self.conversion.files, &self.decoding, self.conversion.quiet)
+            conversion.refuse_removal("-t")?;
+            test::run(&conversion.files, decoding, conversion.quiet)
         } else if self.decompress {
-            decompress::run(&self.conversion, &self.decoding)
+            self.decompression.run()
         } else {
-            self.encoding.run(&self.conversion, &self.decoding.threads)
+            self.encoding.run(conversion, &decoding.threads)
         }
     }
 }

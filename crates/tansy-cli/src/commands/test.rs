@@ -2,6 +2,7 @@
 
 use std::io;
 
+use crate::decode::Range;
 use crate::error::{Result, Status};
 use crate::files::Files;
 use crate::settings::{self, Decoding};
@@ -33,7 +34,7 @@ pub fn run(files: &Files, decoding: &Decoding, quiet: bool) -> Result<Status> {
             input.show_progress();
         }
         let decompressor = decoding.decompressor(backend);
-        let len = input.decode_into(decompressor, &mut io::sink(), "nowhere")?;
+        let len = Range::default().decode(&mut input, decompressor, &mut io::sink(), "nowhere")?;
         if quiet {
             return Ok(());
         }

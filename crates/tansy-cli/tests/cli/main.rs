@@ -12,6 +12,7 @@ mod limits;
 mod live;
 #[cfg(target_os = "linux")]
 mod processes;
+mod ranges;
 mod round_trips;
 mod short_form;
 mod support;

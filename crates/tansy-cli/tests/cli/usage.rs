@@ -29,6 +29,11 @@ fn wrong_usage_exits_2_and_touches_nothing() {
         ("decompress a --max-output -1", "expected a size"),
         ("decompress a --max-output lots", "expected a size"),
         ("decompress a --max-output 99999999TB", "does not fit"),
+        ("decompress a --offset -1", "expected a size"),
+        ("decompress a --offset 0 --rm", "--rm cannot be used with --offset or --length"),
+        ("-d a --length 1 --rm", "--rm cannot be used with --offset or --length"),
+        ("a --offset 1", "--offset and --length need -d"),
+        ("-dt a --length 1", "--offset and --length need -d"),
         ("completions cmd", "possible values: bash"),
     ] {
         assert_eq!(folder.run(arguments).exits(2, message), b"");
