@@ -115,7 +115,8 @@ impl<O: Output> Encoder<O> {
         self.symbols
     }
 
-    /// How often it has cut its range rather than carry. Each cut costs about a bit at most.
+    /// How often it has truncated its range on underflow, rather than carry. Each such cut costs
+    /// about a bit at most.
     pub const fn cuts(&self) -> u64 {
         self.cuts
     }

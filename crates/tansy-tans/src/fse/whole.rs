@@ -28,7 +28,8 @@ pub const fn compress_bound(len: usize) -> usize {
 ///
 /// A short message gets a table that is coarser than `max_accuracy_log`, for a shorter header. FSE
 /// has no form for under two bytes, so such a message is copied. The tables take about 6 KiB of
-/// stack up to an accuracy log of 9, and 34 KiB above it.
+/// stack up to an accuracy log of 9, and 34 KiB above it. With AVX-512, counting the bytes brings
+/// the call to about 45 KiB at any accuracy.
 ///
 /// # Errors
 /// If `max_accuracy_log` is not from 5 to 12, or gives fewer states than the message has distinct
