@@ -1,12 +1,13 @@
 //! The entry points, each with a round trip.
 
 use std::{
-    io::{Read, Write},
+    io::{Cursor, Read, Write},
     num::{NonZeroU8, NonZeroUsize},
 };
 
 use tansy::{
-    Backend, Codec, Compressor, Context, Decompressor, Options, Reader, Receiver, Writer,
+    Backend, Codec, Compressor, Context, Decompressor, Options, Reader, Receiver, SeekReader,
+    Writer,
     adaptive::{self, binary},
     model::{Categorical, Frequencies, Histogram, Segment},
     range, rans, tans,
@@ -262,6 +263,9 @@ fn frames(rows: &mut Rows, data: &[u8], backend: Backend) {
                     Reader::with_decompressor(packed, decompressor()).read_exact(out).unwrap();
                 },
             );
+            rows.measure("`Writer`, `SeekReader`: any", data, write, |packed, out| {
+                SeekReader::new(Cursor::new(packed)).unwrap().read_exact(out).unwrap();
+            });
             rows.measure("`Writer`, `Receiver`: any", data, write, |packed, mut out| {
                 let mut receiver = Receiver::with_decompressor(decompressor());
                 receiver.push(packed);
