@@ -43,7 +43,7 @@ impl<R: Read> BitText<R> {
     fn scan(&mut self, len: usize) -> Result<(), Fault> {
         self.text.clear();
         let decoded = self.decoder.decode(&self.bytes[..len], &mut self.text);
-        self.text.chars().try_for_each(|c| self.scanner.take(c))?;
+        self.scanner.scan(&self.text)?;
         decoded.map_err(|malformed| self.scanner.place.fault(malformed))?;
         if len == 0 { self.scanner.end_line() } else { Ok(()) }
     }

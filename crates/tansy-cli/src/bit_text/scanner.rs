@@ -93,7 +93,23 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn take(&mut self, c: char) -> Result<(), Fault> {
+    pub fn scan(&mut self, text: &str) -> Result<(), Fault> {
+        let mut chars = text.chars();
+        while let Some(c) = chars.next() {
+            self.take(c)?;
+            // The rest of a run of digits changes no state, so it goes in one step.
+            if self.token == Token::Digits {
+                let rest = chars.as_str();
+                let len = rest.bytes().take_while(|byte| matches!(byte, b'0' | b'1')).count();
+                self.digits.extend(&rest.as_bytes()[..len]);
+                self.place.columns += len as u64;
+                chars = rest[len..].chars();
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, c: char) -> Result<(), Fault> {
         let after_cr = std::mem::replace(&mut self.after_cr, c == '\r');
         match c {
             '\n' if after_cr => {}
@@ -129,11 +145,9 @@ impl Scanner {
         let is_quoted = self.line.open_quote.is_some();
         let comma_is_decimal = is_quoted || matches!(self.line.comma, Comma::DecimalMark);
         self.token = match (self.token, c) {
-            (Token::Digits, '0' | '1') => {
-                self.digits.push_back(c as u8);
-                Token::Digits
+            (Token::Gap | Token::OneDigit | Token::Digits, '0' | '1') => {
+                return self.digit(c as u8);
             }
-            (Token::Gap | Token::OneDigit, '0' | '1') => return self.digit(c as u8),
             (Token::OneDigit, '.') | (Token::Fraction, '0') => Token::Fraction,
             (Token::OneDigit, ',') if comma_is_decimal => Token::Fraction,
             (Token::OneDigit, ',') if matches!(self.line.comma, Comma::Unknown) => {
