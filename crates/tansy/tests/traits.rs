@@ -39,6 +39,7 @@ macro_rules! hold {
 
 hold! {
     [BufRead] tansy::Reader<&[u8]>;
+    [BufRead + io::Seek] tansy::SeekReader<io::Cursor<&[u8]>>;
     [Default] tansy::Compressor, tansy::Decompressor, tansy::Receiver;
     [RefUnwindSafe] adaptive::binary::Decoder, adaptive::binary::Encoder, bits::BitWriter,
         bits::BackwardWordWriter<u16>, bits::WordWriter<u16>, tans::step::Encoder;
@@ -79,14 +80,14 @@ hold! {
     [Unwinds + Copy + Eq + Error] tansy::ParseContextError, tansy::ParseCodecError, adaptive::Error,
         bits::BackendError, bits::Error, model::Error, range::Error, rans::Error, tables::Error,
         tans::Error;
-    [Unwinds + Copy + Eq + Hash] tables::Bias, tables::Spread;
+    [Unwinds + Copy + Eq + Hash] tansy::FrameLens, tables::Bias, tables::Spread;
     [Unwinds + Copy + Eq + Hash + Display] bits::InstructionSet;
     [Unwinds + Copy + Eq + Model] model::Bernoulli, model::Cumulative,
         model::Escaped<model::Uniform>, model::Uniform;
     [Unwinds + Copy + Format] rans::minimal::Minimal, rans::stack::Bytes, rans::stack::Words;
     [Unwinds + Copy + Model] model::Gaussian, model::Laplace, model::Logistic, model::Mixture<2>;
     [Unwinds + Copy + Ord + Hash + Display] tansy::BlockKind;
-    [Write] tansy::Writer<Vec<u8>>;
+    [Write] tansy::Writer<Vec<u8>>, tansy::AutoFinish<Vec<u8>>;
 }
 
 // Conversions, and the traits that this workspace gives to types of the standard library.
@@ -105,7 +106,6 @@ hold! {
     [rans::stack::Buffer] &mut [u8], Vec<u8>;
 }
 
-#[cfg(not(feature = "threads"))]
 hold! {
     [Unwinds] tansy::Compressor, tansy::Decompressor, tansy::Receiver, tansy::Reader<&[u8]>,
         tansy::Writer<Vec<u8>>;
