@@ -11,6 +11,7 @@ pub use tansy_adaptive as adaptive;
 pub use tansy_bits as bits;
 pub use tansy_bits::{Backend, BackendError, InstructionSet};
 pub use tansy_model as model;
+pub use tansy_numbers as numbers;
 pub use tansy_range as range;
 pub use tansy_rans as rans;
 pub use tansy_tables as tables;
@@ -46,8 +47,6 @@ mod static_tables;
 mod stream;
 #[cfg(feature = "threads")]
 mod threads;
-#[cfg(feature = "alloc")]
-mod transpose;
 
 #[cfg(feature = "std")]
 pub use stream::{AutoFinish, BlockTotals, Reader, SeekReader, Summary, Writer, inspect};

@@ -8,10 +8,11 @@ use core::num::NonZeroUsize;
 
 use tansy_bits::{BitReader, BitWriter};
 use tansy_model::Histogram;
+use tansy_numbers::planes;
 use tansy_rans::block::{ContextDecoder, ContextEncoder, MAX_PRECISION};
 
 use crate::static_tables::table;
-use crate::{Backend, PayloadError, transpose};
+use crate::{Backend, PayloadError};
 
 const STRIPES_LOG_BITS: u32 = 3;
 /// Each stripe starts without its context, which costs a byte or two.
@@ -41,7 +42,7 @@ impl Order1Encoder {
     ) -> Option<Owners> {
         let stripes = stripes_for(data.len());
         interleaved.resize(data.len(), 0);
-        transpose::merge(backend, stripes, data, interleaved);
+        planes::merge(backend, stripes, data, interleaved);
 
         self.counts.clear();
         self.counts.resize(256, [0; 256]);
@@ -153,7 +154,7 @@ impl Order1Decoder {
         }
         interleaved.resize(out.len(), 0);
         coder.decode_lagged(stripes, rest, interleaved)?;
-        transpose::split(backend, stripes.get(), interleaved, out);
+        planes::split(backend, stripes.get(), interleaved, out);
         Ok(())
     }
 }

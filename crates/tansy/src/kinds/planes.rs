@@ -3,9 +3,11 @@
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
+use tansy_numbers::planes;
+
 use super::{order0::Order0Encoder, rans, stored, tans};
 use crate::static_tables::Plan;
-use crate::{Backend, BlockKind, Options, PayloadError, transpose};
+use crate::{Backend, BlockKind, Options, PayloadError};
 
 /// Each plane starts with its kind, in the top two bits of these bytes, and its payload's length.
 const PREFIX_LEN: usize = 3;
@@ -26,7 +28,7 @@ pub(crate) fn encode(
     out: &mut [u8],
 ) -> Option<usize> {
     planes.resize(data.len(), 0);
-    transpose::split(options.backend, stride.get().into(), data, planes);
+    planes::split(options.backend, stride.get().into(), data, planes);
     let (mut rest, mut written) = (&planes[..], 0);
     for len in plane_lens(data.len(), stride) {
         let plane = rest.split_off(..len)?;
@@ -72,6 +74,6 @@ pub(crate) fn decode(
             _ => return Err(PayloadError::Planes),
         }
     }
-    transpose::merge(backend, stride.get().into(), planes, out);
+    planes::merge(backend, stride.get().into(), planes, out);
     if payload.is_empty() { Ok(()) } else { Err(PayloadError::Planes) }
 }

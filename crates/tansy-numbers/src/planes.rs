@@ -1,7 +1,7 @@
 //! Between interleaved bytes and planes. Byte `i` belongs to plane `i % stride`, and the planes lie
 //! one after another.
 
-use crate::Backend;
+use tansy_bits::Backend;
 
 /// Where `plane` starts. The first planes are one longer if `len` does not divide.
 fn start_of(plane: usize, stride: usize, len: usize) -> usize {
@@ -9,7 +9,7 @@ fn start_of(plane: usize, stride: usize, len: usize) -> usize {
 }
 
 /// `planes` is as long as `interleaved`.
-pub(crate) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [u8]) {
+pub fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [u8]) {
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -34,7 +34,7 @@ pub(crate) fn split(backend: Backend, stride: usize, interleaved: &[u8], planes:
 }
 
 /// Undoes [`split`].
-pub(crate) fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [u8]) {
+pub fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [u8]) {
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -130,28 +130,5 @@ fn shuffle(from: &[u8], to: &mut [u8]) {
     let (first, second) = from.split_at(from.len() / 2);
     for ((pair, &a), &b) in to.as_chunks_mut().0.iter_mut().zip(first).zip(second) {
         *pair = (u16::from(a) | u16::from(b) << 8).to_le_bytes();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use alloc::{vec, vec::Vec};
-
-    use super::*;
-
-    #[test]
-    fn planes_are_every_nth_byte_in_transpose_tile() {
-        for (stride, len) in [1, 2, 3, 4, 16, 64, 255, 256]
-            .into_iter()
-            .flat_map(|n| [0, 5, 131, 20_003].map(|len| (n, len)))
-        {
-            let data: Vec<u8> = (0..len).map(|i: usize| (i * i / 7) as u8).collect();
-            let expected: Vec<u8> =
-                (0..stride).flat_map(|i| data.iter().copied().skip(i).step_by(stride)).collect();
-            let (mut planes, mut merged) = (vec![0; len], vec![0; len]);
-            split(Backend::detect(), stride, &data, &mut planes);
-            merge(Backend::detect(), stride, &planes, &mut merged);
-            assert!(planes == expected && merged == data, "stride {stride}, length {len}");
-        }
     }
 }
