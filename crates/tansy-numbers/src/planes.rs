@@ -3,13 +3,28 @@
 
 use tansy_bits::Backend;
 
+use crate::Error;
+
+fn check(stride: usize, from: &[u8], to: &[u8]) -> Result<(), Error> {
+    if stride == 0 {
+        return Err(Error::Parameter);
+    }
+    if from.len() == to.len() { Ok(()) } else { Err(Error::Lengths) }
+}
+
 /// Where `plane` starts. The first planes are one longer if `len` does not divide.
 fn start_of(plane: usize, stride: usize, len: usize) -> usize {
     plane * (len / stride) + plane.min(len % stride)
 }
 
 /// `planes` is as long as `interleaved`.
-pub fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [u8]) {
+pub fn split(
+    backend: Backend,
+    stride: usize,
+    interleaved: &[u8],
+    planes: &mut [u8],
+) -> Result<(), Error> {
+    check(stride, interleaved, planes)?;
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -31,10 +46,17 @@ pub fn split(backend: Backend, stride: usize, interleaved: &[u8], planes: &mut [
             .zip(bytes)
             .for_each(|(to, from)| *to = *from);
     }
+    Ok(())
 }
 
 /// Undoes [`split`].
-pub fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [u8]) {
+pub fn merge(
+    backend: Backend,
+    stride: usize,
+    planes: &[u8],
+    interleaved: &mut [u8],
+) -> Result<(), Error> {
+    check(stride, planes, interleaved)?;
     let len = interleaved.len();
     let done = backend.run(
         #[inline(always)]
@@ -55,6 +77,7 @@ pub fn merge(backend: Backend, stride: usize, planes: &[u8], interleaved: &mut [
             .zip(&planes[start_of(plane, stride, len) + done..])
             .for_each(|(to, from)| *to = *from);
     }
+    Ok(())
 }
 
 // Compilers turn these two into vector shuffles. Like `tiles`, each returns how many bytes of each

@@ -42,7 +42,7 @@ impl Order1Encoder {
     ) -> Option<Owners> {
         let stripes = stripes_for(data.len());
         interleaved.resize(data.len(), 0);
-        planes::merge(backend, stripes, data, interleaved);
+        planes::merge(backend, stripes, data, interleaved).ok()?;
 
         self.counts.clear();
         self.counts.resize(256, [0; 256]);
@@ -154,8 +154,7 @@ impl Order1Decoder {
         }
         interleaved.resize(out.len(), 0);
         coder.decode_lagged(stripes, rest, interleaved)?;
-        planes::split(backend, stripes.get(), interleaved, out);
-        Ok(())
+        planes::split(backend, stripes.get(), interleaved, out).map_err(|_| PayloadError::Contexts)
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) fn encode(
     out: &mut [u8],
 ) -> Option<usize> {
     planes.resize(data.len(), 0);
-    planes::split(options.backend, stride.get().into(), data, planes);
+    planes::split(options.backend, stride.get().into(), data, planes).ok()?;
     let (mut rest, mut written) = (&planes[..], 0);
     for len in plane_lens(data.len(), stride) {
         let plane = rest.split_off(..len)?;
@@ -74,6 +74,6 @@ pub(crate) fn decode(
             _ => return Err(PayloadError::Planes),
         }
     }
-    planes::merge(backend, stride.get().into(), planes, out);
+    planes::merge(backend, stride.get().into(), planes, out).map_err(|_| PayloadError::Planes)?;
     if payload.is_empty() { Ok(()) } else { Err(PayloadError::Planes) }
 }
