@@ -9,6 +9,9 @@ pub struct Args {
     /// Measure the files in DIR [default: $TANSY_CORPUS, or else seeded sources]
     #[arg(long, value_name = "DIR")]
     pub corpus: Option<PathBuf>,
+    /// Give the suites `arrays` and `sparse` the .npy files in DIR [default: seeded arrays]
+    #[arg(long, value_name = "DIR")]
+    pub arrays: Option<PathBuf>,
     /// Measure other libraries too (needs a C compiler and CMake)
     #[arg(long)]
     pub peers: bool,

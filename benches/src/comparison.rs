@@ -59,7 +59,7 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
-    fn geometric_mean(all: &[Self]) -> Self {
+    pub fn geometric_mean(all: &[Self]) -> Self {
         let mean = |field: fn(&Self) -> f64| {
             (all.iter().map(|one| field(one).ln()).sum::<f64>() / all.len() as f64).exp()
         };

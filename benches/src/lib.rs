@@ -4,11 +4,13 @@
 //! [`Comparison`](comparison::Comparison), which [races](race) [coders](coder::Coder) on each input.
 
 mod args;
+pub mod arrays;
 mod binary;
 mod chart;
 pub mod coder;
 pub mod comparison;
 pub mod inputs;
+mod memory;
 #[cfg(feature = "peers")]
 pub mod peers;
 pub mod published;
@@ -42,6 +44,12 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
         chart::check_path(path)?;
     }
     let setup = Setup::new(args)?;
+    ensure!(
+        !setup.inputs.is_empty()
+            || suites.iter().all(|suite| suites::OF_ARRAYS.contains(&suite.name)),
+        "no input matches --only {}",
+        args.only.join(",")
+    );
 
     let mut tables = Vec::new();
     for suite in suites {

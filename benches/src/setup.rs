@@ -5,13 +5,22 @@ use std::{env, fs, path::PathBuf, process::Command, time::Duration};
 use anyhow::{Context, Result, ensure};
 use tansy::Backend;
 
-use crate::{Args, inputs, inputs::Input, race::Effort, sources};
+use crate::{
+    Args,
+    arrays::{self, Array},
+    inputs,
+    inputs::Input,
+    race::Effort,
+    sources,
+};
 
 /// The command line and the environment, checked and loaded.
 #[derive(Debug)]
 pub struct Setup {
     /// The corpus's files, or else the seeded sources.
     pub inputs: Vec<Input>,
+    /// Whether the inputs are files.
+    pub has_corpus: bool,
     /// The back end for suites that do not fix their own.
     pub backend: Backend,
     /// Whether to measure other libraries too.
@@ -20,6 +29,8 @@ pub struct Setup {
     pub effort: Effort,
     /// The processor's name.
     pub cpu: String,
+    arrays: Option<PathBuf>,
+    only: Vec<String>,
 }
 
 impl Setup {
@@ -34,20 +45,42 @@ impl Setup {
             None => Backend::detect(),
         };
 
-        let wanted =
-            |name: &str| args.only.is_empty() || args.only.iter().any(|part| name.contains(part));
-        let inputs = match args.corpus.clone().or(variable("TANSY_CORPUS").map(PathBuf::from)) {
-            Some(folder) => inputs::read_folder(&folder, wanted)?,
-            None => sources::all().into_iter().filter(|input| wanted(&input.name)).collect(),
-        };
-        ensure!(!inputs.is_empty(), "no input matches --only {}", args.only.join(","));
-
         let effort = match args.rounds {
             Some(rounds) => Effort::Rounds(rounds),
             None => Effort::Time(Duration::from_secs(if args.quick { 1 } else { 12 })),
         };
-        let cpu = cpu_name().unwrap_or_else(|| env::consts::ARCH.to_owned());
-        Ok(Self { inputs, backend, peers: args.peers, effort, cpu })
+        let corpus = args.corpus.clone().or(variable("TANSY_CORPUS").map(PathBuf::from));
+        let mut setup = Self {
+            inputs: Vec::new(),
+            has_corpus: corpus.is_some(),
+            backend,
+            peers: args.peers,
+            effort,
+            cpu: cpu_name().unwrap_or_else(|| env::consts::ARCH.to_owned()),
+            arrays: args.arrays.clone(),
+            only: args.only.clone(),
+        };
+        setup.inputs = match corpus {
+            Some(folder) => inputs::read_folder(&folder, |name| setup.wants(name))?,
+            None => sources::all().into_iter().filter(|input| setup.wants(&input.name)).collect(),
+        };
+        Ok(setup)
+    }
+
+    /// Whether `--only` keeps an input of this name.
+    pub(crate) fn wants(&self, name: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|part| name.contains(part))
+    }
+
+    /// The arrays in the folder that `--arrays` names, or else the `seeded` ones.
+    pub(crate) fn arrays(&self, seeded: fn() -> Vec<Array>) -> Result<Vec<Array>> {
+        let arrays = match &self.arrays {
+            Some(folder) => arrays::read_folder(folder, |name| self.wants(name))?,
+            None => seeded().into_iter().filter(|array| self.wants(&array.input.name)).collect(),
+        };
+        ensure!(!arrays.is_empty() || !self.only.is_empty(), "--arrays has no .npy file");
+        ensure!(!arrays.is_empty(), "no array matches --only {}", self.only.join(","));
+        Ok(arrays)
     }
 }
 

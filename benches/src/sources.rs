@@ -25,6 +25,28 @@ pub fn all() -> Vec<Input> {
     sources.map(draw).into()
 }
 
+/// Records of `width` bytes, whose fields are residuals around centres of their own.
+pub(crate) fn records(width: usize) -> Input {
+    let mut rng = SmallRng::seed_from_u64(1);
+    let byte = |at| ((at % width * 10) as u8).wrapping_add(residual(&mut rng, 6.0));
+    Input { name: format!("records-{width}"), bytes: (0..LEN).map(byte).collect() }
+}
+
+/// A scanned page at one bit a pixel: lines of strokes, between white margins and gaps.
+pub(crate) fn page() -> Input {
+    const ROW: usize = 256;
+    let mut rng = SmallRng::seed_from_u64(1);
+    let byte = |at| {
+        let in_line = at / ROW % 64 < 24 && (24..ROW - 24).contains(&(at % ROW));
+        if in_line && rng.random_bool(0.5) {
+            0x0F_u8.rotate_left(rng.random_range(0..8))
+        } else {
+            0
+        }
+    };
+    Input { name: "page".into(), bytes: (0..LEN).map(byte).collect() }
+}
+
 /// 0, 1, 2 and so on, each `exp(-1 / scale)` times as likely as the one before.
 fn geometric(rng: &mut SmallRng, scale: f64) -> usize {
     (-scale * (1.0 - rng.random::<f64>()).ln()) as usize

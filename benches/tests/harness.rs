@@ -52,7 +52,7 @@ fn mistakes_are_named() -> Result<()> {
     assert!(error(&corpus.path().join("absent"), &[]).starts_with("cannot read"));
     assert!(error(corpus.path(), &[]).ends_with("has no file to measure"));
     fs::write(corpus.path().join("letters"), b"abac")?;
-    assert!(error(corpus.path(), &["--suite", "runs"]).starts_with("unknown suite `runs`"));
+    assert!(error(corpus.path(), &["--suite", "ranz"]).starts_with("unknown suite `ranz`"));
     assert_eq!(error(corpus.path(), &["--only", "digits"]), "no input matches --only digits");
     Ok(())
 }
@@ -113,7 +113,7 @@ fn the_overview_has_true_sizes_and_charts_every_row() -> Result<()> {
         assert!((row["size_over_entropy"].as_f64().unwrap() - size as f64 / 1875.0).abs() < 1e-9);
         assert_eq!(svg.lines().filter(|&line| line == name).count(), 2, "{name}");
     }
-    for codec in tansy::Codec::ALL.iter().filter(|&&codec| codec != tansy::Codec::Auto) {
+    for codec in tansy::Codec::ALL {
         assert!(rows.iter().any(|row| row["coder"] == codec.name()), "{codec} is missing");
     }
     Ok(())

@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
 
     // Building first keeps a failed build apart from a failed measurement.
-    let built = cargo("build", args).status().context("cannot run cargo")?;
+    let built = cargo("build", args)?.status().context("cannot run cargo")?;
     if !built.success() && args.peers {
         bail!(
             "the benchmark did not build. If a `-sys` package failed, check its tools.\n{PEER_TOOLS}"
@@ -38,12 +38,12 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     ensure!(built.success(), "the benchmark did not build");
 
     let own_args = env::args_os().skip(2);
-    let status = cargo("run", args).args(["--quiet", "--"]).args(own_args).status()?;
+    let status = cargo("run", args)?.args(["--quiet", "--"]).args(own_args).status()?;
     let code = status.code().with_context(|| format!("the benchmark ended with {status}"))?;
     Ok(u8::try_from(code).map_or(ExitCode::FAILURE, ExitCode::from))
 }
 
-fn cargo(verb: &str, args: &Args) -> Command {
+fn cargo(verb: &str, args: &Args) -> Result<Command> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     cargo.args([verb, "--release", "--package", "benches", "--manifest-path"]);
@@ -55,8 +55,9 @@ fn cargo(verb: &str, args: &Args) -> Command {
         let target = env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
         cargo.args(["--features", "peers", "--target-dir"]).arg(target.join("peers"));
         cargo.env("CFLAGS", peer_cflags());
+        crate::peer_rustc::install(&mut cargo)?;
     }
-    cargo
+    Ok(cargo)
 }
 
 /// htscodecs compiles a vector kernel only when a macro says that it may.

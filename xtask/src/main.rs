@@ -3,6 +3,7 @@
 mod bench;
 mod cross;
 mod gen_tables;
+mod peer_rustc;
 mod toolchain;
 
 use std::process::ExitCode;
@@ -22,11 +23,11 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Task::parse() {
+    let outcome = peer_rustc::run_if_asked().unwrap_or_else(|| match Task::parse() {
         Task::Bench(args) => bench::run(&args),
         Task::Cross(args) => cross::run(&args),
         Task::GenTables(args) => gen_tables::run(&args),
-    };
+    });
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         ExitCode::FAILURE

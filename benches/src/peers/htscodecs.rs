@@ -50,6 +50,7 @@ unsafe extern "C" {
 const FOUR_LANES: c_int = 0;
 const THIRTY_TWO_LANES: c_int = 4;
 const ORDER_ONE: c_int = 1;
+const RUNS: c_int = 0x40;
 
 // Masks for `rans_set_cpu`: encoders in the low byte, decoders in the next.
 const OWN_CHOICE: c_int = 0xFFFF;
@@ -68,6 +69,22 @@ pub fn rans(
 /// The 32-lane coder at order 1, at its fastest.
 pub fn rans_order1(input: &[u8], message_len: usize) -> Result<Contender<'_>> {
     rans_of_order(ORDER_ONE, input, message_len, None)
+}
+
+/// Order 0 or 1 after the run-length transform, with no wider kernels than Tansy's `set`.
+///
+/// Few bytes may be left to code, so 4 lanes run as well as 32. The better counts, in each column.
+pub fn rans_with_runs(
+    input: &[u8],
+    message_len: usize,
+    order1: bool,
+    set: InstructionSet,
+) -> Result<Contender<'_>> {
+    let order = if order1 { RUNS | ORDER_ONE } else { RUNS };
+    let mut contender = rans_of_order(order, input, message_len, Some(set))?;
+    contender.name = format!("htscodecs o{} runs", u8::from(order1));
+    let narrow = Codec { functions: RANS, order: order | FOUR_LANES, kernels: OWN_CHOICE };
+    Ok(contender.or(Messages::new(narrow, input, message_len)))
 }
 
 fn rans_of_order(

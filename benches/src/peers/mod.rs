@@ -5,4 +5,6 @@ pub(crate) mod constriction;
 pub(crate) mod constriction_gaussian;
 pub(crate) mod constriction_range;
 pub(crate) mod htscodecs;
+pub(crate) mod pco;
 pub mod zstd;
+pub(crate) mod zstd_frames;

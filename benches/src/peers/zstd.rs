@@ -69,7 +69,7 @@ fn bmi2() -> c_int {
     0
 }
 
-fn checked(result: usize) -> Result<usize> {
+pub(super) fn checked(result: usize) -> Result<usize> {
     // SAFETY: both take any number, and the name is a static string.
     unsafe {
         if zstd_sys::ZSTD_isError(result) != 0 {

@@ -1,6 +1,7 @@
 //! The list of suites. A new one is a file in this folder and an entry in [`ALL`].
 
 mod adaptive;
+mod arrays;
 mod bits;
 mod checksum;
 mod contexts;
@@ -9,10 +10,12 @@ mod overview;
 mod paper;
 mod range;
 mod rans;
+mod runs;
 mod scaling;
 mod spreads;
 mod stack;
 mod static_contexts;
+mod strides;
 mod suite;
 mod tans;
 mod threads;
@@ -24,6 +27,9 @@ pub use suite::Suite;
 
 /// The suite that `--chart` draws.
 pub const CHARTED: &str = overview::OVERVIEW.name;
+
+/// The suites that read `--arrays`, and need no other input.
+pub const OF_ARRAYS: [&str; 2] = [arrays::DENSE.name, arrays::SPARSE.name];
 
 pub const ALL: &[Suite] = &[
     overview::OVERVIEW,
@@ -42,6 +48,11 @@ pub const ALL: &[Suite] = &[
     adaptive::LIVE,
     static_contexts::ORDER1,
     static_contexts::STRIDE,
+    strides::STRIDES,
+    runs::RUNS,
+    runs::AUTO,
+    arrays::DENSE,
+    arrays::SPARSE,
     bits::BITS,
     contexts::CONTEXTS,
     gaussian::GAUSSIAN,

@@ -20,8 +20,9 @@ pub const OVERVIEW: Suite =
 
 const PAIRS: Context = Context::Stride(NonZeroU8::new(2).unwrap());
 
-/// The pairs that code differently: `auto` is one of these, and static order 1 is always rANS.
+/// The pairs that code differently: static order 1 is always rANS.
 pub const CODERS: &[(Codec, Context)] = &[
+    (Codec::Auto, Context::None),
     (Codec::Rans, Context::None),
     (Codec::Rans, Context::Order1),
     (Codec::Rans, PAIRS),
