@@ -18,11 +18,16 @@ pub(super) fn split(_: Backend, layout: Layout, interleaved: &[u8], planes: &mut
     }
 }
 
-pub(super) fn merge(_: Backend, layout: Layout, planes: &[u8], interleaved: &mut [u8]) -> usize {
+pub(super) fn merge(
+    backend: Backend,
+    layout: Layout,
+    planes: &[u8],
+    interleaved: &mut [u8],
+) -> usize {
     match layout.stride {
-        2 => merge_narrow::<2>(layout, planes, interleaved),
-        3 => merge_narrow::<3>(layout, planes, interleaved),
-        4 => merge_narrow::<4>(layout, planes, interleaved),
+        2 => merge_narrow::<2>(backend, layout, planes, interleaved),
+        3 => merge_narrow::<3>(backend, layout, planes, interleaved),
+        4 => merge_narrow::<4>(backend, layout, planes, interleaved),
         _ => tiles::merge(Arrays, layout, planes, interleaved),
     }
 }
@@ -44,14 +49,24 @@ fn split_narrow<const N: usize>(layout: Layout, interleaved: &[u8], planes: &mut
 }
 
 /// For each record: take the next byte of each plane.
-fn merge_narrow<const N: usize>(layout: Layout, planes: &[u8], interleaved: &mut [u8]) -> usize {
-    let records = interleaved.as_chunks_mut::<N>().0;
-    let from: [&[u8]; N] =
-        array::from_fn(|plane| &planes[layout.start_of(plane)..][..records.len()]);
-    for (index, record) in records.iter_mut().enumerate() {
-        *record = array::from_fn(|plane| from[plane][index]);
-    }
-    records.len()
+fn merge_narrow<const N: usize>(
+    backend: Backend,
+    layout: Layout,
+    planes: &[u8],
+    interleaved: &mut [u8],
+) -> usize {
+    backend.run(
+        #[inline(always)]
+        || {
+            let records = interleaved.as_chunks_mut::<N>().0;
+            let from: [&[u8]; N] =
+                array::from_fn(|plane| &planes[layout.start_of(plane)..][..records.len()]);
+            for (index, record) in records.iter_mut().enumerate() {
+                *record = array::from_fn(|plane| from[plane][index]);
+            }
+            records.len()
+        },
+    )
 }
 
 /// Vectors of one lane, as arrays.
