@@ -30,6 +30,8 @@ pub fn run_if_asked() -> Option<Result<ExitCode>> {
     rustc.args(args);
     if env::var("CARGO_PKG_NAME").is_ok_and(|name| PACKAGES.contains(&name.as_str())) {
         rustc.arg(format!("-Ctarget-feature={features}"));
+        // Otherwise the compiler packs its four ANS states into a vector, and decoding slows.
+        rustc.arg("-Cno-vectorize-slp");
     }
     let status = rustc.status().context("cannot run the compiler");
     Some(status.map(|status| if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE }))
