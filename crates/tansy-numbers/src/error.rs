@@ -1,16 +1,16 @@
-//! What can go wrong.
+//! Why a transform cannot be done or undone.
 
-/// Why a transform cannot be applied or undone.
+/// Why a transform cannot be done or undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The slices' lengths do not match.
-    #[error("the lengths of the input and the output do not match")]
+    /// A slice is too short or too long for the others, or ends in part of a value.
+    #[error("the lengths of a transform's slices do not match")]
     Lengths,
-    /// A parameter is out of range, such as a stride of 0.
-    #[error("a parameter of the transform is out of range")]
+    /// A stride, unit or number of bits does not suit the width or the values.
+    #[error("a transform's parameter is out of range")]
     Parameter,
-    /// The input is not something that the transform writes.
-    #[error("the transformed data is damaged")]
+    /// The parts to be merged are not what splitting any values gives.
+    #[error("a transform's tokens, lengths or indices do not fit its values")]
     Damaged,
 }

@@ -66,3 +66,14 @@ impl fmt::Debug for Buffer {
         write!(f, "{} bytes", self.held.len())
     }
 }
+
+/// `len` bytes of working memory that hold anything. Growing takes fresh zeroed pages, which cost
+/// nothing until they are used.
+pub(crate) fn scratch(memory: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if memory.len() < len {
+        // The old memory goes first, so that the two never add up.
+        *memory = Vec::new();
+        *memory = alloc::vec![0; len];
+    }
+    &mut memory[..len]
+}

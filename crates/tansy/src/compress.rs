@@ -6,7 +6,7 @@ use crate::block::{BLOCK_OVERHEAD, BlockEncoder, BlockInput};
 use crate::frame::{BLOCK_LEN, Descriptor, Link, Opening};
 #[cfg(feature = "threads")]
 use crate::threads::{self, EncodeWorker, Workers};
-use crate::{Error, Options, StartingModel};
+use crate::{Context, Error, Options, StartingModel};
 
 /// How far a frame has been written.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,7 +70,7 @@ impl Compressor {
     /// options, no context is used, and the decompressor needs the same model.
     #[must_use]
     pub fn starting_model(mut self, model: StartingModel) -> Self {
-        self.options = self.options.codec(model.codec()).context(crate::Context::None);
+        self.options = self.options.codec(model.codec()).context(Context::None);
         *self.encoder.model() = Some(model);
         self
     }
@@ -83,6 +83,21 @@ impl Compressor {
         out.truncate(len);
         out.shrink_to_fit();
         out
+    }
+
+    pub(crate) fn context(&self) -> Context {
+        self.options.context
+    }
+
+    /// [`compress`](Self::compress) with another context, unless a starting model rules that out.
+    pub(crate) fn compress_with_context(&mut self, context: Context, data: &[u8]) -> Vec<u8> {
+        let options = self.options;
+        if self.encoder.model().is_none() {
+            self.options.context = context;
+        }
+        let frame = self.compress(data);
+        self.options = options;
+        frame
     }
 
     /// Compresses `data` to the start of `out` and returns the frame's length. The rest of `out`

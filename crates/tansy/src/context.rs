@@ -2,6 +2,8 @@
 
 use core::{fmt, num::NonZeroU8, str::FromStr};
 
+use crate::{Numbers, ParseContextError};
+
 /// What picks the table for each byte. It applies to every codec but [`Bits`](crate::Codec::Bits).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -13,13 +15,23 @@ pub enum Context {
     Order1,
     /// Its place in a record of this many bytes: 2 for 16-bit samples, 4 for `f32` weights.
     Stride(NonZeroU8),
+    /// The bytes are an array of this type and shape. Each block gets the transforms that suit it:
+    /// differences, decimals, a dictionary, runs or planes. Any length is fine. With
+    /// [`Adaptive`](crate::Codec::Adaptive) it means the stride of the type's width.
+    Numbers(Numbers),
+    /// For each block, whichever of the others should be smallest, with a guess at the type and
+    /// shape. With [`Adaptive`](crate::Codec::Adaptive) it means `None`.
+    Auto,
 }
 
 impl Context {
     /// The number of planes that it asks for.
     pub(crate) fn stride(self) -> NonZeroU8 {
         match self {
-            Self::None | Self::Order1 => NonZeroU8::MIN,
+            Self::None | Self::Order1 | Self::Auto => NonZeroU8::MIN,
+            Self::Numbers(numbers) => {
+                NonZeroU8::MIN.saturating_add(numbers.number_type().width().bytes() as u8 - 1)
+            }
             Self::Stride(stride) => stride,
         }
     }
@@ -31,6 +43,8 @@ impl fmt::Display for Context {
             Self::None => f.pad("none"),
             Self::Order1 => f.pad("order1"),
             Self::Stride(stride) => f.pad(&alloc::format!("stride:{stride}")),
+            Self::Numbers(numbers) => f.pad(&alloc::format!("numbers:{numbers}")),
+            Self::Auto => f.pad("auto"),
         }
     }
 }
@@ -38,22 +52,20 @@ impl fmt::Display for Context {
 impl FromStr for Context {
     type Err = ParseContextError;
 
-    /// Reads `none`, `order1` or `stride:N`.
+    /// Reads `none`, `order1`, `stride:N`, `numbers:TYPE[:INNER]` or `auto`.
     fn from_str(name: &str) -> Result<Self, ParseContextError> {
-        match name.trim().to_ascii_lowercase().as_str() {
-            "none" => Ok(Self::None),
-            "order1" => Ok(Self::Order1),
-            other => other
-                .strip_prefix("stride:")
-                .and_then(|n| n.trim().parse().ok())
-                .map(Self::Stride)
-                .ok_or(ParseContextError),
+        let name = name.to_ascii_lowercase();
+        let (name, rest) =
+            name.split_once(':').map_or((&*name, None), |(name, rest)| (name, Some(rest)));
+        match (name.trim(), rest) {
+            ("none", None) => Ok(Self::None),
+            ("order1", None) => Ok(Self::Order1),
+            ("auto", None) => Ok(Self::Auto),
+            ("stride", Some(stride)) => {
+                stride.trim().parse().map(Self::Stride).map_err(|_| ParseContextError::NAME)
+            }
+            ("numbers", numbers) => numbers.unwrap_or_default().parse().map(Self::Numbers),
+            _ => Err(ParseContextError::NAME),
         }
     }
 }
-
-/// No [`Context`] has the given name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("unknown context: expected none, order1, or stride:N with N from 1 to 255")]
-#[non_exhaustive]
-pub struct ParseContextError;

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use bytemuck::Pod;
+
 use crate::block::{BlockDecoder, Failure};
 use crate::frame::{Cursor, Span, Stop};
 #[cfg(feature = "threads")]
@@ -119,6 +121,11 @@ impl Decompressor {
     /// If `input` is anything but whole, undamaged frames, or holds more than
     /// [`max_output`](Self::max_output).
     pub fn decompress(&mut self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        self.decompress_values(input)
+    }
+
+    /// [`decompress`](Self::decompress) into values in the machine's own byte order.
+    pub(crate) fn decompress_values<T: Pod>(&mut self, input: &[u8]) -> Result<Vec<T>, Error> {
         self.decode_to_vec(all_frames(input, self.allocation_limit())?)
     }
 
@@ -162,12 +169,16 @@ impl Decompressor {
         Ok(FrameLens { consumed: span.bytes.len(), written: self.decode_to_slice(span, out)? })
     }
 
-    fn decode_to_vec(&mut self, span: Span<'_>) -> Result<Vec<u8>, Error> {
-        let mut out = usize::try_from(span.decoded_len)
+    fn decode_to_vec<T: Pod>(&mut self, span: Span<'_>) -> Result<Vec<T>, Error> {
+        let (len, width) = (span.decoded_len, size_of::<T>());
+        if !len.is_multiple_of(width as u64) {
+            return Err(Error::PartialValue { len, width });
+        }
+        let mut out = usize::try_from(len)
             .ok()
-            .and_then(|len| bytemuck::allocation::try_zeroed_vec(len).ok())
-            .ok_or(Error::OutOfMemory { len: span.decoded_len })?;
-        self.decode_to_slice(span, &mut out)?;
+            .and_then(|len| bytemuck::allocation::try_zeroed_vec(len / width).ok())
+            .ok_or(Error::OutOfMemory { len })?;
+        self.decode_to_slice(span, bytemuck::cast_slice_mut(&mut out))?;
         Ok(out)
     }
 

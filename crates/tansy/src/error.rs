@@ -111,6 +111,15 @@ pub enum Error {
         /// The length of the output.
         len: u64,
     },
+    /// Numbers were asked for, and the output ends inside one.
+    #[error("{len} bytes of output are no whole number of {width}-byte values")]
+    #[non_exhaustive]
+    PartialValue {
+        /// The length of the output.
+        len: u64,
+        /// The bytes in a value.
+        width: usize,
+    },
 }
 
 /// Why the payload of a coded block does not decode.
@@ -126,6 +135,12 @@ pub enum PayloadError {
     /// A plane's kind or length is wrong.
     #[error("the list of planes is damaged")]
     Planes,
+    /// The tree of transforms is cut short, breaks a rule, or asks for too much.
+    #[error("the list of transforms is damaged")]
+    Transforms,
+    /// A transform cannot be undone.
+    #[error(transparent)]
+    Numbers(#[from] tansy_numbers::Error),
     /// A table's header is bad.
     #[error(transparent)]
     Model(#[from] tansy_model::Error),
@@ -138,6 +153,26 @@ pub enum PayloadError {
     /// An adaptive packet is bad.
     #[error(transparent)]
     Adaptive(#[from] tansy_adaptive::Error),
+}
+
+/// No [`Context`](crate::Context) has the given name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct ParseContextError {
+    message: &'static str,
+}
+
+impl ParseContextError {
+    pub(crate) const NAME: Self = Self {
+        message: "unknown context: expected auto, numbers:TYPE[:INNER], none, order1, or stride:N with N from 1 to 255",
+    };
+    pub(crate) const TYPE: Self = Self {
+        message: "unknown type of number: expected u8, u16, u32, u64, i8, i16, i32, i64, f16, bf16, f32 or f64",
+    };
+    pub(crate) const SHAPE: Self = Self {
+        message: "invalid shape: expected one to three positive numbers such as 512x3, the dimensions after the first",
+    };
 }
 
 impl Error {

@@ -22,6 +22,8 @@ mod block;
 #[cfg(feature = "alloc")]
 mod buffer;
 #[cfg(feature = "alloc")]
+mod choose;
+#[cfg(feature = "alloc")]
 mod compress;
 #[cfg(feature = "alloc")]
 mod context;
@@ -33,6 +35,8 @@ mod error;
 mod frame;
 #[cfg(feature = "alloc")]
 mod kinds;
+#[cfg(feature = "alloc")]
+mod number_type;
 #[cfg(feature = "alloc")]
 mod options;
 #[cfg(feature = "alloc")]
@@ -47,17 +51,21 @@ mod static_tables;
 mod stream;
 #[cfg(feature = "threads")]
 mod threads;
+#[cfg(feature = "alloc")]
+mod typed;
 
 #[cfg(feature = "std")]
 pub use stream::{AutoFinish, BlockTotals, Reader, SeekReader, Summary, Writer, inspect};
 #[cfg(feature = "alloc")]
 pub use {
     compress::{Compressor, compress, compress_bound},
-    context::{Context, ParseContextError},
+    context::Context,
     decompress::{Decompressor, FrameLens, decompress, decompressed_len, frame_len},
-    error::{Error, PayloadError},
+    error::{Error, ParseContextError, PayloadError},
     frame::BlockKind,
+    number_type::{NumberType, Numbers},
     options::{Codec, Options, ParseCodecError},
     receiver::Receiver,
     starting_model::StartingModel,
+    typed::{Number, compress_numbers, decompress_numbers},
 };

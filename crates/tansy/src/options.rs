@@ -8,7 +8,8 @@ use crate::{Backend, BlockKind, Context};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Codec {
-    /// The smaller of rANS and tANS for a block under 1 KiB, and rANS for any other.
+    /// The smaller of rANS and tANS for a block under 1 KiB, and rANS for any other. Runs are
+    /// taken out first wherever that pays, in planes too.
     #[default]
     Auto,
     /// Interleaved rANS over static tables.
@@ -121,13 +122,19 @@ impl Options {
         match (self.codec, self.context) {
             (Codec::Bits, _) => BlockKind::Bits,
             (Codec::Auto, _) if is_digits => BlockKind::Bits,
-            (Codec::Adaptive, Context::None) => BlockKind::Adaptive,
+            (Codec::Adaptive, Context::None | Context::Auto) => BlockKind::Adaptive,
             (Codec::Adaptive, Context::Order1) => BlockKind::AdaptiveOrder1,
-            (Codec::Adaptive, Context::Stride(_)) => BlockKind::AdaptivePlanes,
-            (Codec::Auto | Codec::Rans, Context::None) => BlockKind::Rans,
+            (Codec::Adaptive, Context::Stride(_) | Context::Numbers(_)) => {
+                BlockKind::AdaptivePlanes
+            }
+            (Codec::Rans, Context::None) => BlockKind::Rans,
             (Codec::Tans, Context::None) => BlockKind::Tans,
-            (Codec::Auto | Codec::Rans | Codec::Tans, Context::Order1) => BlockKind::Order1,
+            (Codec::Rans | Codec::Tans, Context::Order1) => BlockKind::Order1,
             (Codec::Auto | Codec::Rans | Codec::Tans, Context::Stride(_)) => BlockKind::Planes,
+            (Codec::Auto, Context::None | Context::Order1)
+            | (Codec::Auto | Codec::Rans | Codec::Tans, Context::Numbers(_) | Context::Auto) => {
+                BlockKind::Transformed
+            }
         }
     }
 

@@ -19,6 +19,7 @@ use tansy::{
         bit_estimators::{self, BitEstimator, Saveable},
         byte_estimators::{self, ByteEstimator},
     },
+    numbers,
     range::{self, Output},
     rans::{self, stack::Format},
     tables, tans,
@@ -55,7 +56,8 @@ hold! {
         tables::EncodeTable, tans::block::Table;
     [Unwinds + Clone + Default] adaptive::bits::Decoder, adaptive::bits::Encoder,
         adaptive::bytes::Decoder, adaptive::bytes::Encoder, adaptive::order1::Decoder,
-        adaptive::order1::Encoder, rans::block::ContextDecoder, rans::block::ContextEncoder;
+        adaptive::order1::Encoder, rans::block::ContextDecoder, rans::block::ContextEncoder,
+        numbers::dictionary::Builder;
     [Unwinds + Clone + Default + Eq] tansy::Summary, adaptive::bits::Prior, model::Histogram;
     [Unwinds + Clone + Default + Eq + ByteEstimator] byte_estimators::LastBatch,
         byte_estimators::Window<8>, byte_estimators::Decay, byte_estimators::Bayesian;
@@ -79,9 +81,13 @@ hold! {
     [Unwinds + Copy + Eq + BitEstimator + Saveable] bit_estimators::Paced<bit_estimators::Decay>;
     [Unwinds + Copy + Eq + Error] tansy::ParseContextError, tansy::ParseCodecError, adaptive::Error,
         bits::BackendError, bits::Error, model::Error, range::Error, rans::Error, tables::Error,
-        tans::Error;
-    [Unwinds + Copy + Eq + Hash] tansy::FrameLens, tables::Bias, tables::Spread;
-    [Unwinds + Copy + Eq + Hash + Display] bits::InstructionSet;
+        tans::Error, numbers::Error;
+    [Unwinds + Copy + Eq + Hash] tansy::FrameLens, numbers::Bins, numbers::Runs, numbers::RunCounts,
+        numbers::floats::Rotation, numbers::dictionary::Order, tables::Bias, tables::Spread;
+    [Unwinds + Copy + Eq + Hash + Display] bits::InstructionSet, tansy::NumberType;
+    [Unwinds + Copy + Eq + Hash + Display + FromStr] tansy::Numbers;
+    [Unwinds + Copy + Ord + Hash] numbers::Width;
+    [Unwinds + Copy + PartialEq] numbers::Scale;
     [Unwinds + Copy + Eq + Model] model::Bernoulli, model::Cumulative,
         model::Escaped<model::Uniform>, model::Uniform;
     [Unwinds + Copy + Format] rans::minimal::Minimal, rans::stack::Bytes, rans::stack::Words;

@@ -7,10 +7,10 @@ use crate::frame::{Block, PartialCrc, Span};
 use crate::kinds::live::{Live, PacketDecoder, Setup};
 use crate::kinds::order1::Order1Decoder;
 use crate::kinds::{
-    adaptive, adaptive_order1, adaptive_planes, bits, planes, rans, run, stored, tans,
+    adaptive, adaptive_order1, adaptive_planes, bits, planes, rans, run, stored, tans, transformed,
 };
 use crate::static_tables::Plan;
-use crate::{Backend, BlockKind, Error, PayloadError, StartingModel};
+use crate::{Backend, BlockKind, Error, PayloadError, StartingModel, buffer};
 
 /// The first bad block of a span.
 #[derive(Debug)]
@@ -107,9 +107,19 @@ impl Coders {
             BlockKind::Run => run::decode(payload, out),
             BlockKind::Rans => rans::decode(backend, plan, payload, out)?,
             BlockKind::Tans => tans::decode(backend, plan, payload, out)?,
-            BlockKind::Order1 => order1.decode(backend, scratch, payload, out)?,
-            BlockKind::Planes => {
-                planes::decode(plan, scratch, backend, header.stride, payload, out)?
+            BlockKind::Order1 => {
+                order1.decode(backend, buffer::scratch(scratch, out.len()), payload, out)?
+            }
+            BlockKind::Planes => planes::decode(
+                plan,
+                buffer::scratch(scratch, out.len()),
+                backend,
+                header.stride,
+                payload,
+                out,
+            )?,
+            BlockKind::Transformed => {
+                transformed::decode(backend, (plan, order1), scratch, payload, out)?
             }
             BlockKind::Adaptive => live(adaptive::decoder, out)?,
             BlockKind::Bits => live(bits::decoder, out)?,

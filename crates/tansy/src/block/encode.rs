@@ -4,11 +4,12 @@ use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
 use super::digits;
+use crate::choose::Order1Use;
 use crate::frame::{BLOCK_LEN, BlockHeader, CRC_LEN, Link, PartialCrc};
 use crate::kinds::live::{Live, PacketEncoder, Setup};
 use crate::kinds::{adaptive, adaptive_order1, adaptive_planes, bits, planes, run, stored};
-use crate::kinds::{order0::Order0Encoder, order1::Order1Encoder};
-use crate::{BlockKind, Error, Options, StartingModel};
+use crate::kinds::{leaf::LeafEncoder, transformed::TransformEncoder};
+use crate::{BlockKind, Codec, Error, Options, StartingModel, buffer};
 
 /// The most that a block adds to its bytes.
 pub(crate) const BLOCK_OVERHEAD: usize = CRC_LEN
@@ -37,8 +38,8 @@ pub(crate) struct BlockEncoder {
 
 #[derive(Debug, Default)]
 struct Coders {
-    order0: Order0Encoder,
-    order1: Order1Encoder,
+    leaves: LeafEncoder,
+    transforms: TransformEncoder,
     /// The content in the order in which its kind codes it.
     scratch: Vec<u8>,
     live: Live<dyn PacketEncoder>,
@@ -113,12 +114,17 @@ impl Coders {
         options: &Options,
         out: &mut [u8],
     ) -> Option<BlockHeader> {
-        let kind = match content {
-            [] => BlockKind::Stored,
+        let stride = options.context.stride();
+        let mut has_runs = || self.transforms.chooser.has_runs(options.backend, stride, content);
+        let kind = match options.kind(stored.digits) {
+            _ if content.is_empty() => BlockKind::Stored,
             _ if run::is_run(content) => BlockKind::Run,
-            _ => options.kind(stored.digits),
+            BlockKind::Planes if options.codec == Codec::Auto && has_runs() => {
+                BlockKind::Transformed
+            }
+            kind => kind,
         };
-        let stride = if kind.has_stride() { options.context.stride() } else { NonZeroU8::MIN };
+        let stride = if kind.has_stride() { stride } else { NonZeroU8::MIN };
         let header = BlockHeader { kind, stride, ..stored };
         if kind.is_live() {
             self.previous = Some(self.write(header, content, options, out)?);
@@ -140,7 +146,7 @@ impl Coders {
         options: &Options,
         out: &mut [u8],
     ) -> Option<BlockHeader> {
-        let Self { order0, order1, scratch, live, model, previous } = self;
+        let Self { leaves, transforms, scratch, live, model, previous } = self;
         let (kind, backend, out) = (header.kind, options.backend, out.get_mut(header.size()..)?);
         let starts_model = !header.shares_model(previous.as_ref());
         let setup = Setup { backend, header: &header, model: model.as_ref(), starts_model };
@@ -148,14 +154,15 @@ impl Coders {
         let (kind, payload_len) = match kind {
             BlockKind::Stored => (kind, stored::encode(content, out)?),
             BlockKind::Run => (kind, run::encode(content, out)?),
-            BlockKind::Rans | BlockKind::Tans => order0.encode(options, content, out)?,
-            BlockKind::Order1 => match order1.plan(backend, content, scratch) {
-                Some(owners) => (kind, order1.encode(backend, &owners, scratch, out)?),
-                None => order0.encode(options, content, out)?,
-            },
-            BlockKind::Planes => {
-                (kind, planes::encode(order0, scratch, options, header.stride, content, out)?)
+            BlockKind::Rans | BlockKind::Tans => {
+                leaves.encode(options, Order1Use::Never, content, out)?
             }
+            BlockKind::Order1 => leaves.encode(options, Order1Use::Always, content, out)?,
+            BlockKind::Planes => {
+                let planes = buffer::scratch(scratch, content.len());
+                (kind, planes::encode(leaves, planes, options, header.stride, content, out)?)
+            }
+            BlockKind::Transformed => transforms.encode(leaves, scratch, options, content, out)?,
             BlockKind::Adaptive => live(adaptive::encoder, out)?,
             BlockKind::Bits => live(bits::encoder, out)?,
             BlockKind::AdaptiveOrder1 => live(adaptive_order1::encoder, out)?,

@@ -26,6 +26,8 @@ pub enum BlockKind {
     AdaptiveOrder1 = 8,
     /// Like `Adaptive`, with a model for each byte plane.
     AdaptivePlanes = 9,
+    /// Reshaped by reversible transforms, such as runs and differences, and then coded with static coders.
+    Transformed = 10,
 }
 
 /// What a kind's header holds beyond the tag and the decoded length, and how it depends on others.
@@ -68,6 +70,7 @@ const KINDS: &[Row] = &[
     with_stride(row(BlockKind::Planes, "planes", Class::Static)),
     row(BlockKind::AdaptiveOrder1, "adaptive-order1", Class::Live),
     with_stride(row(BlockKind::AdaptivePlanes, "adaptive-planes", Class::Live)),
+    row(BlockKind::Transformed, "transformed", Class::Static),
 ];
 
 impl BlockKind {

@@ -1,4 +1,4 @@
-//! The payloads: one file for each kind of block, and two for what several kinds share.
+//! The payloads: one file for each kind of block, and three for what several kinds share.
 
 pub(crate) mod adaptive;
 pub(crate) mod adaptive_order1;
@@ -10,6 +10,8 @@ pub(crate) mod rans;
 pub(crate) mod run;
 pub(crate) mod stored;
 pub(crate) mod tans;
+pub(crate) mod transformed;
 
+pub(crate) mod leaf;
 pub(crate) mod live;
-pub(crate) mod order0;
+mod order0;

@@ -16,7 +16,19 @@ pub(crate) struct Order0Encoder {
     plan: Plan,
 }
 
+/// A tANS table takes time to build in proportion to its states.
+fn precision(options: &Options, data: &[u8]) -> u32 {
+    if options.codec == Codec::Tans && data.len() <= 64 << 10 { 11 } else { MAX_PRECISION }
+}
+
 impl Order0Encoder {
+    /// About the payload's length, and rather less than more.
+    pub(crate) fn estimate(&mut self, options: &Options, data: &[u8]) -> usize {
+        let size =
+            self.splitter.split(options.backend, data, precision(options, data), &mut self.plan);
+        data.len().min(size as usize)
+    }
+
     /// Writes a payload at the start of `out` and may scribble on the rest. `None` means that it
     /// does not fit, or is not worth it.
     pub(crate) fn encode(
@@ -26,9 +38,7 @@ impl Order0Encoder {
         out: &mut [u8],
     ) -> Option<(BlockKind, usize)> {
         let (Self { splitter, plan }, backend) = (self, options.backend);
-        // A tANS table takes time to build in proportion to its states.
-        let is_cheap_table = options.codec == Codec::Tans && data.len() <= 64 << 10;
-        splitter.plan(backend, data, if is_cheap_table { 11 } else { MAX_PRECISION }, plan)?;
+        splitter.plan(backend, data, precision(options, data), plan)?;
         let plan_len = plan.write(backend, out)?;
         let out = &mut out[plan_len..];
 

@@ -130,10 +130,11 @@ pub(crate) struct Order1Decoder {
 }
 
 impl Order1Decoder {
+    /// `interleaved` is working memory, as long as `out`.
     pub fn decode(
         &mut self,
         backend: Backend,
-        interleaved: &mut Vec<u8>,
+        interleaved: &mut [u8],
         payload: &[u8],
         out: &mut [u8],
     ) -> Result<(), PayloadError> {
@@ -152,7 +153,6 @@ impl Order1Decoder {
             }
             coder.add_context(table::read(backend, &mut rest)?.as_slice())?;
         }
-        interleaved.resize(out.len(), 0);
         coder.decode_lagged(stripes, rest, interleaved)?;
         planes::split(backend, stripes.get(), interleaved, out).map_err(|_| PayloadError::Contexts)
     }

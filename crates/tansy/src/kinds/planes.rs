@@ -1,11 +1,11 @@
 //! Kind 7, byte planes: every `stride`-th byte of a block, from each starting point, coded on its own.
 
-use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
 use tansy_numbers::planes;
 
-use super::{order0::Order0Encoder, rans, stored, tans};
+use super::{leaf::LeafEncoder, rans, stored, tans};
+use crate::choose::Order1Use;
 use crate::static_tables::Plan;
 use crate::{Backend, BlockKind, Options, PayloadError};
 
@@ -19,15 +19,15 @@ fn plane_lens(len: usize, stride: NonZeroU8) -> impl Iterator<Item = usize> {
     (0..stride).map(move |plane| len.saturating_sub(plane).div_ceil(stride))
 }
 
+/// `planes` is working memory, as long as `data`.
 pub(crate) fn encode(
-    encoder: &mut Order0Encoder,
-    planes: &mut Vec<u8>,
+    encoder: &mut LeafEncoder,
+    planes: &mut [u8],
     options: &Options,
     stride: NonZeroU8,
     data: &[u8],
     out: &mut [u8],
 ) -> Option<usize> {
-    planes.resize(data.len(), 0);
     planes::split(options.backend, stride.get().into(), data, planes).ok()?;
     let (mut rest, mut written) = (&planes[..], 0);
     for len in plane_lens(data.len(), stride) {
@@ -35,7 +35,7 @@ pub(crate) fn encode(
         let (prefix, payload) = out.get_mut(written..)?.split_first_chunk_mut::<PREFIX_LEN>()?;
         let room = payload.len().min(len.saturating_sub(1));
         let (kind, len) = encoder
-            .encode(options, plane, &mut payload[..room])
+            .encode(options, Order1Use::Never, plane, &mut payload[..room])
             .or_else(|| Some((BlockKind::Stored, stored::encode(plane, payload)?)))?;
         prefix.copy_from_slice(
             &((kind as u32) << LENGTH_BITS | len as u32).to_le_bytes()[..PREFIX_LEN],
@@ -45,15 +45,15 @@ pub(crate) fn encode(
     Some(written)
 }
 
+/// `planes` is working memory, as long as `out`.
 pub(crate) fn decode(
     plan: &mut Plan,
-    planes: &mut Vec<u8>,
+    planes: &mut [u8],
     backend: Backend,
     stride: NonZeroU8,
     mut payload: &[u8],
     out: &mut [u8],
 ) -> Result<(), PayloadError> {
-    planes.resize(out.len(), 0);
     let mut start = 0;
     for len in plane_lens(out.len(), stride) {
         let plane = &mut planes[start..start + len];

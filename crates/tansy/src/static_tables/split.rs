@@ -46,14 +46,7 @@ impl Splitter {
         precision: u32,
         plan: &mut Plan,
     ) -> Option<()> {
-        let estimator = Estimator { backend, precision };
-        self.count(estimator, data);
-        self.join_neighbours(estimator);
-        plan.clear();
-        self.share_tables(estimator, data.len(), &mut plan.segments);
-        if self.owners.iter().map(|owner| owner.size).sum::<f32>()
-            > data.len() as f32 * 1.002 + 16.0
-        {
+        if self.split(backend, data, precision, plan) > data.len() as f32 * 1.002 + 16.0 {
             return None;
         }
         for owner in &self.owners {
@@ -64,6 +57,16 @@ impl Splitter {
             plan.tables.push(table::fit(backend, histogram, precision - u32::from(is_quick))?);
         }
         Some(())
+    }
+
+    /// Plans only the segments, and returns the bytes that they and their tables should take.
+    pub fn split(&mut self, backend: Backend, data: &[u8], precision: u32, plan: &mut Plan) -> f32 {
+        let estimator = Estimator { backend, precision };
+        self.count(estimator, data);
+        self.join_neighbours(estimator);
+        plan.clear();
+        self.share_tables(estimator, data.len(), &mut plan.segments);
+        self.owners.iter().map(|owner| owner.size).sum()
     }
 
     fn count(&mut self, estimator: Estimator, data: &[u8]) {

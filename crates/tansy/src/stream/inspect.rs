@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use super::{batch::BATCH_LEN, source::Source};
 use crate::BlockKind;
 use crate::frame::{Block, CRC_LEN};
+use crate::kinds::transformed::Outline;
 
 /// Reads a stream of frames to its end and totals its headers. Nothing is decoded, so no checksum
 /// is verified.
@@ -36,6 +37,8 @@ pub struct Summary {
     checked_frames: u64,
     compressed_len: u64,
     blocks: BTreeMap<BlockKind, BlockTotals>,
+    /// By their place in the order of listing, and their name.
+    transforms: BTreeMap<(usize, &'static str), BlockTotals>,
 }
 
 impl Summary {
@@ -44,10 +47,17 @@ impl Summary {
         self.frames += u64::from(block.header.last);
         self.checked_frames += u64::from(block.header.last && checked);
         let size = block.header_bytes.len() + block.payload.len() + usize::from(checked) * CRC_LEN;
-        let totals = self.blocks.entry(block.header.kind).or_default();
-        totals.count += 1;
-        totals.original_len += block.header.decoded_len as u64;
-        totals.compressed_len += size as u64;
+        let add = |totals: &mut BlockTotals| {
+            totals.count += 1;
+            totals.original_len += block.header.decoded_len as u64;
+            totals.compressed_len += size as u64;
+        };
+        add(self.blocks.entry(block.header.kind).or_default());
+        if block.header.kind == BlockKind::Transformed
+            && let Some(outline) = Outline::of(block.payload, block.header.content_len())
+        {
+            outline.names().for_each(|name| add(self.transforms.entry(name).or_default()));
+        }
     }
 
     /// The number of frames.
@@ -74,9 +84,15 @@ impl Summary {
     pub fn blocks(&self) -> impl Iterator<Item = (BlockKind, BlockTotals)> {
         self.blocks.iter().map(|(&kind, &totals)| (kind, totals))
     }
+
+    /// For each width of value and each transform that occurs, the totals of the blocks that use
+    /// it. A block may use several. The names are for people, and later releases may change them.
+    pub fn transforms(&self) -> impl Iterator<Item = (&'static str, BlockTotals)> {
+        self.transforms.iter().map(|(&(_, name), &totals)| (name, totals))
+    }
 }
 
-/// All the blocks of one kind in a [`Summary`].
+/// All the blocks of one kind, or with one transform, in a [`Summary`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct BlockTotals {
     count: u64,

@@ -1,0 +1,397 @@
+//! The choice for values of two bytes or more.
+//!
+//! Each transform is judged by what its result would cost as bins, with or without the best
+//! difference. The parts of the one that wins are then judged afresh.
+
+use alloc::vec::Vec;
+use core::num::NonZeroU8;
+
+use tansy_numbers::{Bins, Runs, Scale, Width, dictionary, floats};
+
+use super::choice::{Choice, Floats, Hints};
+use super::cost::{BIT, Cost, Coverage, information, log2, saves};
+use super::sample::{Judge, center, gather, places};
+use crate::Backend;
+
+/// Each step takes time, and must save one part in so many.
+const GAIN: u64 = 50;
+/// What a further node and its table take, about.
+const NODE_COST: Cost = 96 * BIT;
+
+/// Working memory.
+#[derive(Debug, Default)]
+pub(super) struct Samples {
+    places: Vec<usize>,
+    /// The sampled values, and beside each its best predictor.
+    pair: Pair,
+    /// The same, without the values that runs would leave out.
+    literals: Pair,
+    sorted: Vec<u64>,
+    /// The two values before each.
+    befores: [Vec<u64>; 2],
+    spare: Spare,
+}
+
+type Pair = [Vec<u64>; 2];
+
+#[derive(Debug, Default)]
+struct Spare {
+    mapped: Pair,
+    differences: Vec<u64>,
+    corrections: Vec<u64>,
+    bytes: [Vec<u8>; 2],
+}
+
+/// One list of values that a choice is wanted for.
+#[derive(Clone, Copy)]
+pub(super) struct List<'a> {
+    pub(super) backend: Backend,
+    pub(super) width: Width,
+    pub(super) hints: Hints,
+    pub(super) values: &'a [u8],
+}
+
+impl Samples {
+    /// The choice, and about how many bytes it takes, from at most `size` values.
+    pub(super) fn choose(&mut self, list: List<'_>, size: usize) -> (Choice, usize) {
+        let List { backend, width, hints, values } = list;
+        let count = values.len() / width.bytes();
+        let sampled = (count / 16).max(256).min(size).min(count);
+        let coverage = Coverage { sampled: sampled as u64, all: count as u64 };
+        let judge = Judge { width, coverage };
+        self.places.clear();
+        self.places.extend(places(count, sampled));
+        gather(width, values, self.places.iter().copied(), &mut self.pair[0]);
+        self.sorted.clone_from(&self.pair[0]);
+        self.sorted.sort_unstable();
+
+        let (mut cost, mut choice) = self.direct(list, judge);
+        let mut offer = |other: Option<(Cost, Choice)>, cost: &mut Cost| {
+            if let Some(other) =
+                other.filter(|other| saves(other.0 + coverage.share(NODE_COST), *cost, GAIN))
+            {
+                (*cost, choice) = other;
+            }
+        };
+        let differences = self.differences(list, judge);
+        offer(differences, &mut cost);
+        let has_lag = differences.is_some();
+        let (commonest, distinct) = commonest_and_distinct(&self.sorted);
+        let dictionary = self.dictionary(list, judge, has_lag, distinct, cost);
+
+        self.sorted.dedup();
+        let floats =
+            (hints.floats != Floats::No).then(|| Scale::guess_for_floats(width, &self.sorted));
+        let step = hints.step.then(|| Scale::guess_for_integers(width, &self.sorted)).flatten();
+        let mut best_scale = None;
+        for scale in floats.into_iter().flatten().chain(step) {
+            let (before, scaled) =
+                (cost, self.spare.scaled(backend, judge, scale, &self.pair, has_lag));
+            offer(Some((scaled, Choice::Scale(scale))), &mut cost);
+            best_scale = if cost < before { Some(scale) } else { best_scale };
+        }
+        offer(dictionary, &mut cost);
+
+        if hints.runs > 0 {
+            if let Some(runs) = self.certain_runs(list, commonest) {
+                return (Choice::Runs(runs), coverage.bytes(cost));
+            }
+            for runs in [Runs::Background(commonest), Runs::All] {
+                offer(self.runs(list, judge, runs, best_scale), &mut cost);
+            }
+        }
+        (choice, coverage.bytes(cost))
+    }
+
+    /// Bins or planes, with no step before them.
+    fn direct(&mut self, list: List<'_>, judge: Judge) -> (Cost, Choice) {
+        let (List { backend, width, hints, values }, sample) = (list, &self.pair[0]);
+        let stride = NonZeroU8::MIN.saturating_add(width.bytes() as u8 - 1);
+        let mut best = (judge.planes(sample, None), Choice::Planes(stride, None));
+        // What a rotation gains is too small to be seen in a sample, and nearly certain.
+        if hints.floats != Floats::No
+            && let Some(rotation) = judge.rotation(sample, &mut self.spare.differences)
+            && let cost = judge.planes(sample, Some(rotation))
+            && !saves(best.0, cost, GAIN)
+        {
+            best = (cost.min(best.0), Choice::Planes(stride, Some(rotation)));
+        }
+        // Bins need the true extent, which takes a pass over all values. The sample's is a test.
+        let center = center(width, sample);
+        let offsets = sample.iter().map(|value| width.signed(value.wrapping_sub(center)));
+        let extent =
+            offsets.fold((0, 0), |(low, high), offset| (offset.min(low), offset.max(high)));
+        let margin = if hints.floats == Floats::No { best.0 / 256 } else { 0 };
+        if judge.spread(sample).min(judge.width_of(extent)) < best.0 + best.0 / 16 {
+            let (cost, bins) =
+                judge.bins(sample, center, Bins::extent(backend, width, center, values));
+            if cost < best.0 + margin
+                && (hints.floats == Floats::No || saves(cost, best.0, 2 * GAIN))
+            {
+                best = (cost, Choice::Bins(bins));
+            }
+        }
+        let stored = judge.coverage.sampled * u64::from(width.bits()) * BIT;
+        if best.0 + judge.coverage.share(32 * BIT) < stored {
+            best
+        } else {
+            (stored, Choice::Stored)
+        }
+    }
+
+    /// The best lag, on ordered bits where that is better. It leaves the predictors in `pair`.
+    fn differences(&mut self, list: List<'_>, judge: Judge) -> Option<(Cost, Choice)> {
+        let List { backend, width, hints, values } = list;
+        let has_negatives = self.sorted.last().is_some_and(|&last| width.signed(last) < 0);
+        let may_order = hints.floats != Floats::No && has_negatives;
+        let mut best: Option<(Cost, Choice)> = None;
+        for lag in hints.lags(values.len() / width.bytes()) {
+            // The first values have no predictor, and take the one after them instead.
+            let place = |&place: &usize| place.checked_sub(lag.get()).unwrap_or(place + lag.get());
+            gather(width, values, self.places.iter().map(place), &mut self.befores[0]);
+            let pair = [&self.pair[0][..], &self.befores[0]];
+            let plain = (hints.floats != Floats::Yes || !may_order).then(|| {
+                (
+                    difference_cost(judge, pair, &mut self.spare.differences),
+                    Choice::Differences(lag),
+                )
+            });
+            let ordered =
+                may_order.then(|| (self.spare.ordered(backend, judge, pair), Choice::Order));
+            for (cost, choice) in plain.into_iter().chain(ordered) {
+                if best.is_none_or(|best| cost < best.0) {
+                    best = Some((cost, choice));
+                    self.pair[1].clone_from(&self.befores[0]);
+                }
+            }
+        }
+        best
+    }
+
+    /// `distinct` is how many of the sample's values occur at all, once and twice.
+    fn dictionary(
+        &mut self,
+        list: List<'_>,
+        judge: Judge,
+        has_lag: bool,
+        distinct: [u64; 3],
+        to_beat: Cost,
+    ) -> Option<(Cost, Choice)> {
+        let ([seen, once, twice], Coverage { sampled, all }) = (distinct, judge.coverage);
+        let center = center(list.width, &self.sorted);
+        let is_narrow = self
+            .sorted
+            .iter()
+            .all(|value| list.width.signed(value.wrapping_sub(center)).unsigned_abs() < 128);
+        // Chao's estimate of the values that the sample missed.
+        let entries =
+            seen + once * once.saturating_sub(1) / (2 * twice + 2) * (all - sampled) / all;
+        if !list.hints.dictionary
+            || is_narrow
+            || entries > (all / 3).min(dictionary::MAX_ENTRIES as u64 / 2)
+        {
+            return None;
+        }
+        let finer = log2(entries).saturating_sub(log2(seen));
+        let Spare { mapped, differences, corrections: distinct, .. } = &mut self.spare;
+        distinct.clone_from(&self.sorted);
+        distinct.dedup();
+        let gaps = difference_cost(judge, [&distinct[1..], distinct], differences) / seen;
+
+        // By frequency: the sample's own information, and for each value seen once, which one it is.
+        let counts = self.sorted.chunk_by(PartialEq::eq).map(|run| run.len() as u64);
+        let unseen = once * (log2(entries - seen + once).saturating_sub(log2(once)) + BIT);
+        let entry = gaps.saturating_sub(finer) + log2(entries);
+        let mut best = (information(counts) + unseen, entry, dictionary::Order::Frequency);
+        let mut by_value = if entries <= 256 { best.0 } else { Cost::MAX };
+        if has_lag {
+            for (ranks, values) in mapped.iter_mut().zip(&self.pair) {
+                ranks.clear();
+                ranks.extend(
+                    values
+                        .iter()
+                        .map(|value| distinct.partition_point(|entry| entry < value) as u64),
+                );
+            }
+            let changes =
+                self.pair[0].iter().zip(&self.pair[1]).filter(|(a, b)| a != b).count() as u64;
+            by_value = by_value.min(
+                difference_cost(judge, [&mapped[0], &mapped[1]], differences) + changes * finer,
+            );
+        }
+        let total = |(indices, entry, _): (Cost, Cost, _)| {
+            indices.saturating_add(judge.coverage.share(entries * entry))
+        };
+        best = core::cmp::min_by_key(
+            (by_value, gaps.saturating_sub(finer) + BIT, dictionary::Order::Value),
+            best,
+            |&option| total(option),
+        );
+        let affordable = to_beat.checked_sub(best.0)? / judge.coverage.share(best.1).max(1);
+        Some((
+            total(best),
+            Choice::Dictionary(
+                best.2,
+                affordable.min(16 * entries + 256).min(dictionary::MAX_ENTRIES as u64) as usize,
+            ),
+        ))
+    }
+
+    /// Where nearly all values repeat, runs always pay, and only a full count can tell which kind.
+    fn certain_runs(&mut self, list: List<'_>, commonest: u64) -> Option<Runs> {
+        for (back, befores) in (1..).zip(&mut self.befores) {
+            gather(
+                list.width,
+                list.values,
+                self.places.iter().map(|place| place.saturating_sub(back)),
+                befores,
+            );
+        }
+        let changes = self.pair[0].iter().zip(&self.befores[0]).filter(|(a, b)| a != b).count();
+        let literals = |runs: &Runs| runs.room(list.backend, list.width, list.values).literals;
+        let kinds = (changes < self.places.len() / 32)
+            .then_some([Runs::Background(commonest), Runs::All])?;
+        kinds.into_iter().min_by_key(literals)
+    }
+
+    /// It needs the `befores` that `certain_runs` leaves.
+    fn runs(
+        &mut self,
+        list: List<'_>,
+        judge: Judge,
+        runs: Runs,
+        scale: Option<Scale>,
+    ) -> Option<(Cost, Choice)> {
+        let is_literal = |value: u64, before: u64| match runs {
+            Runs::Background(background) => value != background,
+            Runs::All | Runs::Listed(_) => value != before,
+        };
+        // By whether the value before is a literal, and then whether this one is.
+        let mut marks = [[0; 2]; 2];
+        self.literals.iter_mut().for_each(Vec::clear);
+        for ((&value, &before), &earlier) in
+            self.pair[0].iter().zip(&self.befores[0]).zip(&self.befores[1])
+        {
+            let (is, was) = (is_literal(value, before), is_literal(before, earlier));
+            marks[usize::from(was)][usize::from(is)] += 1;
+            if is && (was || runs == Runs::All) {
+                self.literals[0].push(value);
+                self.literals[1].push(before);
+            }
+        }
+        let (literals, left_out) = (marks[0][1] + marks[1][1], marks[0][0] + marks[1][0]);
+        if left_out < (judge.coverage.sampled / 128).max(4) {
+            return None;
+        }
+        // Literals that follow a gap have no known predictor, and are taken to cost as the others do.
+        if self.literals[0].len() < 16 {
+            self.literals[0].clear();
+            self.literals[0].extend(
+                self.pair[0]
+                    .iter()
+                    .zip(&self.befores[0])
+                    .filter(|&(&a, &b)| is_literal(a, b))
+                    .map(|(&a, _)| a),
+            );
+        }
+        let (sample, has_lag) = (
+            &self.literals[0],
+            list.hints.differences > 0 && self.literals[0].len() == self.literals[1].len(),
+        );
+        let mut cost = judge.planes(sample, None).min(judge.spread(sample));
+        if has_lag {
+            let pair = [&sample[..], &self.literals[1]];
+            cost = cost.min(match list.hints.floats {
+                Floats::No => difference_cost(judge, pair, &mut self.spare.differences),
+                Floats::Maybe | Floats::Yes => self.spare.ordered(list.backend, judge, pair),
+            });
+        }
+        if let Some(scale) = scale {
+            cost = cost.min(self.spare.scaled(list.backend, judge, scale, &self.literals, has_lag));
+        }
+        let cost = cost * literals / sample.len().max(1) as u64
+            + marks.map(information).iter().sum::<Cost>();
+        Some((cost, Choice::Runs(runs)))
+    }
+}
+
+impl Spare {
+    /// The cost of the differences of ordered bits.
+    fn ordered(&mut self, backend: Backend, judge: Judge, pair: [&[u64]; 2]) -> Cost {
+        for (mapped, sample) in self.mapped.iter_mut().zip(pair) {
+            let bytes = to_bytes(judge.width, sample, &mut self.bytes[0]);
+            floats::order(backend, judge.width, bytes);
+            gather(judge.width, bytes, 0..sample.len(), mapped);
+        }
+        difference_cost(judge, [&self.mapped[0], &self.mapped[1]], &mut self.differences)
+    }
+
+    /// The cost of multiples, or of their differences, and of corrections.
+    fn scaled(
+        &mut self,
+        backend: Backend,
+        judge: Judge,
+        scale: Scale,
+        pair: &Pair,
+        has_lag: bool,
+    ) -> Cost {
+        let (width, [values, corrections]) = (judge.width, &mut self.bytes);
+        // The sample itself comes last, and leaves its corrections.
+        for (mapped, sample) in
+            self.mapped.iter_mut().zip(pair).take(1 + usize::from(has_lag)).rev()
+        {
+            corrections.resize(sample.len() * width.bytes(), 0);
+            if scale.split(backend, width, to_bytes(width, sample, values), corrections).is_err() {
+                return Cost::MAX / 2;
+            }
+            gather(width, values, 0..sample.len(), mapped);
+        }
+        gather(width, corrections, 0..pair[0].len(), &mut self.corrections);
+        let mut cost = judge.spread(&self.mapped[0]).min(judge.planes(&self.mapped[0], None));
+        if has_lag {
+            cost = cost.min(difference_cost(
+                judge,
+                [&self.mapped[0], &self.mapped[1]],
+                &mut self.differences,
+            ));
+        }
+        // Large corrections that are all alike, as for NaN, cost no raw bits in the end.
+        self.corrections.sort_unstable();
+        let runs = self.corrections.chunk_by(PartialEq::eq);
+        let which = information(runs.clone().map(|run| run.len() as u64))
+            + runs.count() as u64 * u64::from(width.bits()) * BIT;
+        cost + judge.spread(&self.corrections).min(which)
+    }
+}
+
+fn to_bytes<'a>(width: Width, sample: &[u64], bytes: &'a mut Vec<u8>) -> &'a mut [u8] {
+    // Each value is written whole, and the next overwrites what its width does not hold.
+    let len = sample.len() * width.bytes();
+    bytes.resize(len + 8, 0);
+    for (index, value) in sample.iter().enumerate() {
+        bytes[index * width.bytes()..][..8].copy_from_slice(&value.to_le_bytes());
+    }
+    &mut bytes[..len]
+}
+
+fn difference_cost(judge: Judge, [values, predictors]: [&[u64]; 2], spare: &mut Vec<u64>) -> Cost {
+    spare.clear();
+    spare.extend(
+        values.iter().zip(predictors).map(|(value, predictor)| value.wrapping_sub(*predictor)),
+    );
+    judge.spread(spare)
+}
+
+/// The commonest value of a sorted sample, and how many values occur at all, once and twice.
+fn commonest_and_distinct(sorted: &[u64]) -> (u64, [u64; 3]) {
+    let (mut commonest, mut distinct): (&[u64], _) = (&[], [0; 3]);
+    for run in sorted.chunk_by(PartialEq::eq) {
+        commonest = if run.len() > commonest.len() { run } else { commonest };
+        distinct = [
+            distinct[0] + 1,
+            distinct[1] + u64::from(run.len() == 1),
+            distinct[2] + u64::from(run.len() == 2),
+        ];
+    }
+    (commonest.first().copied().unwrap_or(0), distinct)
+}
