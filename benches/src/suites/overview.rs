@@ -23,6 +23,7 @@ const PAIRS: Context = Context::Stride(NonZeroU8::new(2).unwrap());
 /// The pairs that code differently: static order 1 is always rANS.
 pub const CODERS: &[(Codec, Context)] = &[
     (Codec::Auto, Context::None),
+    (Codec::Auto, Context::Auto),
     (Codec::Rans, Context::None),
     (Codec::Rans, Context::Order1),
     (Codec::Rans, PAIRS),

@@ -25,7 +25,7 @@ pub const RUNS: Suite = Suite {
 pub const AUTO: Suite = Suite {
     name: "auto",
     about: "the context auto, which also tries order 1 and numbers",
-    run: |setup| compare(setup, "auto".parse()?),
+    run: |setup| compare(setup, Context::Auto),
 };
 
 fn compare(setup: &Setup, context: Context) -> Result<Vec<Table>> {
