@@ -1,5 +1,16 @@
 //! Each value as one byte that is worth coding, and low bits that are not.
+//!
+//! Packing bits is a chain, each field after the one before. So vector code first joins the fields
+//! of all the values in a *word* of 64 bits, and the chain takes a step only for each word.
+//!
+//! ```text
+//! split   for all values at once:  distance, token, count of raw bits
+//!         for all words at once:   join the raw bits of the word's values, and add up their counts
+//!         for each word in turn:   append them to the stream
+//! merge   the same, backwards
+//! ```
 
+use bytemuck::Zeroable;
 use tansy_bits::{Backend, BitWriter};
 
 use crate::Error;
@@ -29,12 +40,11 @@ pub struct Bins {
 }
 
 const MAX_MANTISSA_BITS: u32 = 7;
-/// Values are handled this many at a time, by vector code and then by scalar code.
-const CHUNK_LEN: usize = 256;
-/// The most raw bytes that a chunk has.
-const WINDOW_LEN: usize = 8 * CHUNK_LEN;
+/// Values are handled this many words at a time. Their raw bits take no more bytes than they do.
+const CHUNK_WORDS: usize = 128;
+const CHUNK_BYTES: usize = 8 * CHUNK_WORDS;
 /// The bits that one load or store of 8 bytes is sure to move, wherever in a byte they start.
-const STEP_BITS: usize = 56;
+const STEP_BITS: u32 = 56;
 
 impl Bins {
     /// The least and the greatest of `value - center`, each wrapped and read as signed. With no
@@ -109,13 +119,27 @@ impl Bins {
     }
 }
 
-/// How many values' raw bits fit in one step, at the least.
-const fn values_per_step<W: Word>() -> usize {
-    match W::BYTES {
-        1 => 4,
-        2 => 3,
-        _ => 1,
+/// A chunk of values, or of something about each, which can be read as words too.
+#[derive(Clone, Copy, bytemuck::Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Chunk([[u8; 8]; CHUNK_WORDS]);
+
+impl Chunk {
+    #[inline(always)]
+    fn values<W: Word>(&mut self) -> &mut [W::Stored] {
+        W::view_mut(self.0.as_flattened_mut())
     }
+
+    /// Value `lane` of word `word`.
+    #[inline(always)]
+    fn get<W: Word>(&self, word: usize, lane: usize) -> u64 {
+        W::new(u64::from_le_bytes(self.0[word]) >> (lane * W::BITS)).get()
+    }
+}
+
+#[inline(always)]
+fn low_bits(bits: u64, count: u64) -> u64 {
+    bits & !(u64::MAX << (count % 64))
 }
 
 #[inline(always)]
@@ -125,66 +149,73 @@ fn split<W: Word>(
     tokens: &mut [u8],
     raw: &mut [u8],
 ) -> Result<usize, Error> {
-    let (origin, mantissa_bits) = (W::new(bins.origin), bins.mantissa_bits);
+    let (origin, mantissa_bits, chunk_len) =
+        (W::new(bins.origin), bins.mantissa_bits % 8, CHUNK_BYTES / W::BYTES);
     let mut writer = BitWriter::new(raw);
-    let (mut distances, mut raw_bits) = ([W::new(0); CHUNK_LEN], [0u8; CHUNK_LEN]);
-    for (values, tokens) in W::view(values).chunks(CHUNK_LEN).zip(tokens.chunks_mut(CHUNK_LEN)) {
-        let (distances, raw_bits) = (&mut distances[..values.len()], &mut raw_bits[..values.len()]);
+    let [mut distances, mut counts] = [Chunk::zeroed(); 2];
+    let [mut fields, mut field_lens] = [[0; CHUNK_WORDS]; 2];
+    for (values, tokens) in W::view(values).chunks(chunk_len).zip(tokens.chunks_mut(chunk_len)) {
         let mut any = W::new(0);
-        for (distance, &value) in distances.iter_mut().zip(values) {
+        for (stored, &value) in distances.values::<W>().iter_mut().zip(values) {
             let offset = W::load(value) - origin;
-            *distance = if bins.is_signed { offset.zigzag() } else { offset };
-            any = any | *distance;
+            let distance = if bins.is_signed { offset.zigzag() } else { offset };
+            (*stored, any) = (distance.store(), any | distance);
         }
+        let tokens = tokens.iter_mut().zip(distances.values::<W>());
         if any.get() < 2 << mantissa_bits {
-            tokens
-                .iter_mut()
-                .zip(&*distances)
-                .for_each(|(token, distance)| *token = distance.get() as u8);
+            tokens.for_each(|(token, distance)| *token = W::load(*distance).get() as u8);
             continue;
         }
-        let mut all_tokens = 0;
-        for ((token, bits), distance) in tokens.iter_mut().zip(&mut *raw_bits).zip(&*distances) {
-            let (whole, count) = if W::BYTES <= 2 {
-                token_by_float(mantissa_bits, distance.get() as u16)
-            } else {
-                Bins::token(mantissa_bits, distance.get())
-            };
-            (*token, *bits, all_tokens) = (whole as u8, count as u8, all_tokens | whole);
-        }
-        if all_tokens > 255 {
+        if Bins::token(mantissa_bits, any.get()).0 > 255 {
             return Err(Error::Parameter);
         }
-        if any.get() >> STEP_BITS != 0 {
-            for (distance, &bits) in distances.iter().zip(&*raw_bits) {
-                writer.write(distance.get(), u32::from(bits / 2));
-                writer.write(distance.get() >> (bits / 2), u32::from(bits.div_ceil(2)));
+        for ((token, distance), count) in tokens.zip(counts.values::<W>()) {
+            let (whole, bits) = token_of(mantissa_bits, W::load(*distance));
+            (*token, *count) = (whole as u8, W::new(bits.into()).store());
+        }
+        counts.values::<W>()[values.len()..].fill(W::new(0).store());
+
+        let mut longest = 0;
+        for word in 0..CHUNK_WORDS {
+            let (mut field, mut len) = (0, 0);
+            for lane in 0..8 / W::BYTES {
+                let count = counts.get::<W>(word, lane);
+                field |= low_bits(distances.get::<W>(word, lane), count) << (len % 64);
+                len += count;
             }
-            continue;
+            (fields[word], field_lens[word], longest) = (field, len, longest.max(len as u32));
         }
-        let step = values_per_step::<W>();
-        let whole = distances.len() / step * step;
-        for (distances, bits) in distances.chunks_exact(step).zip(raw_bits.chunks_exact(step)) {
-            (0..step).for_each(|i| writer.put(distances[i].get(), bits[i].into()));
-            writer.flush();
-        }
-        for (distance, &bits) in distances[whole..].iter().zip(&raw_bits[whole..]) {
-            writer.write(distance.get(), bits.into());
+        let fields = fields.iter().zip(&field_lens);
+        if longest <= STEP_BITS {
+            for (&field, &len) in fields {
+                writer.write(field, len as u32);
+            }
+        } else {
+            for (&field, &len) in fields {
+                writer.write(field, len as u32 / 2);
+                writer.write(field >> (len / 2), len.div_ceil(2) as u32);
+            }
         }
     }
     writer.finish().map_err(|_| Error::Lengths)
 }
 
-/// [`Bins::token`] for vector units that cannot count leading zeros: a float's exponent and the
+/// [`Bins::token`] for vector units, which seldom can count leading zeros. A float's exponent and the
 /// top of its mantissa already are the token, but for a constant.
 #[inline(always)]
-fn token_by_float(mantissa_bits: u32, distance: u16) -> (u32, u32) {
-    let float = f32::from(distance).to_bits();
+fn token_of<W: Word>(mantissa_bits: u32, distance: W) -> (u32, u32) {
+    if W::BYTES == 8 {
+        return Bins::token(mantissa_bits, distance.get());
+    }
+    // A float holds 24 bits exactly, so a larger distance drops 8 first.
+    let distance = distance.get() as u32;
+    let (kept, dropped) =
+        if W::BYTES == 4 && distance >= 1 << 24 { (distance >> 8, 8) } else { (distance, 0) };
+    let float = (kept as i32 as f32).to_bits() + (dropped << 23);
     let token =
         (float >> (23 - mantissa_bits)).wrapping_sub((126 + mantissa_bits) << mantissa_bits);
-    let is_small = u32::from(distance) < 2 << mantissa_bits;
-    if is_small {
-        (distance.into(), 0)
+    if distance < 2 << mantissa_bits {
+        (distance, 0)
     } else {
         (token, (float >> 23).wrapping_sub(127 + mantissa_bits))
     }
@@ -192,69 +223,76 @@ fn token_by_float(mantissa_bits: u32, distance: u16) -> (u32, u32) {
 
 #[inline(always)]
 fn merge<W: Word>(bins: Bins, tokens: &[u8], raw: &[u8], values: &mut [u8]) -> Result<(), Error> {
-    let (origin, mantissa_bits) = (W::new(bins.origin), bins.mantissa_bits);
+    let (origin, mantissa_bits, chunk_len) =
+        (W::new(bins.origin), bins.mantissa_bits % 8, CHUNK_BYTES / W::BYTES);
     let value = |distance: W| origin + if bins.is_signed { distance.unzigzag() } else { distance };
-    let top = tokens.iter().fold(0, |top, &token| token.max(top));
-    if u32::from(top) > Bins::token(mantissa_bits, W::new(u64::MAX).get()).0 {
-        return Err(Error::Damaged);
-    }
-    // For each token, its least distance and the number of its raw bits.
-    let (mut bases, mut counts) = ([W::new(0); 256], [0u8; 256]);
-    for token in 0..=usize::from(top) {
-        let count = (token >> mantissa_bits).saturating_sub(1);
-        bases[token] = W::new(((token - (count << mantissa_bits)) as u64) << count);
-        counts[token] = count as u8;
-    }
-    let is_wide = usize::from(counts[usize::from(top)]) > STEP_BITS;
-
-    let (mut position, mut padded) = (0, [0; WINDOW_LEN + 16]);
-    let mut distances = [W::new(0); CHUNK_LEN];
-    for (values, tokens) in W::view_mut(values).chunks_mut(CHUNK_LEN).zip(tokens.chunks(CHUNK_LEN))
+    let max_token = Bins::token(mantissa_bits, W::new(u64::MAX).get()).0;
+    let (mut position, mut padded) = (0, [0; CHUNK_BYTES + 16]);
+    let [mut distances, mut counts] = [Chunk::zeroed(); 2];
+    let [mut fields, mut field_lens] = [[0; CHUNK_WORDS]; 2];
+    for (values, tokens) in W::view_mut(values).chunks_mut(chunk_len).zip(tokens.chunks(chunk_len))
     {
-        if tokens.iter().fold(0, |any, &token| any | token) >> mantissa_bits < 2 {
-            for (to, &token) in values.iter_mut().zip(tokens) {
-                *to = value(W::new(token.into())).store();
-            }
+        let top = u32::from(tokens.iter().fold(0, |top, &token| token.max(top)));
+        if top < 2 << mantissa_bits {
+            values
+                .iter_mut()
+                .zip(tokens)
+                .for_each(|(to, &token)| *to = value(W::new(token.into())).store());
             continue;
+        } else if top > max_token {
+            return Err(Error::Damaged);
         }
+        // For now, a distance is only the bits that its token holds.
+        for ((distance, count), &token) in
+            distances.values::<W>().iter_mut().zip(counts.values::<W>()).zip(tokens)
+        {
+            let bits = (W::new(token.into()) >> mantissa_bits as usize).max(W::new(1)) - W::new(1);
+            (*distance, *count) =
+                ((W::new(token.into()) - (bits << mantissa_bits as usize)).store(), bits.store());
+        }
+        counts.values::<W>()[values.len()..].fill(W::new(0).store());
+        for (word, len) in field_lens.iter_mut().enumerate() {
+            *len = (0..8 / W::BYTES).fold(0, |len, lane| len + counts.get::<W>(word, lane));
+        }
+
         let rest = raw.get(position / 8..).ok_or(Error::Damaged)?;
         let window = rest.first_chunk().unwrap_or_else(|| {
             padded[..rest.len()].copy_from_slice(rest);
             &padded
         });
         let mut at = position % 8;
-        let mut take = |tokens: &[u8], distances: &mut [W], is_wide: bool| {
-            let mut bits = load(window, at);
-            if is_wide {
-                bits = bits & u64::from(u32::MAX) | load(window, at + 32) << 32;
+        if ((top >> mantissa_bits) - 1) * (8 / W::BYTES as u32) <= STEP_BITS {
+            for (field, &len) in fields.iter_mut().zip(&field_lens) {
+                (*field, at) = (load(window, at), at + len as usize);
             }
-            for (distance, &token) in distances.iter_mut().zip(tokens) {
-                let count = counts[usize::from(token)] % 64;
-                *distance = bases[usize::from(token)] | W::new(bits & ((1 << count) - 1));
-                (bits, at) = (bits >> count, at + usize::from(count));
+        } else {
+            for (field, &len) in fields.iter_mut().zip(&field_lens) {
+                (*field, at) = (load(window, at) | load(window, at + 32) << 32, at + len as usize);
             }
-        };
-        let step = values_per_step::<W>();
-        let whole = if is_wide { 0 } else { tokens.len() / step * step };
-        for (tokens, distances) in
-            tokens[..whole].chunks_exact(step).zip(distances.chunks_exact_mut(step))
-        {
-            take(tokens, distances, false);
-        }
-        for (token, distance) in
-            tokens[whole..].chunks_exact(1).zip(distances[whole..].chunks_exact_mut(1))
-        {
-            take(token, distance, true);
         }
         position = position / 8 * 8 + at;
-        values.iter_mut().zip(&distances).for_each(|(to, &distance)| *to = value(distance).store());
+
+        for (word, &(mut field)) in fields.iter().enumerate() {
+            let mut whole = 0;
+            for lane in 0..8 / W::BYTES {
+                let count = counts.get::<W>(word, lane) % 64;
+                whole |= (distances.get::<W>(word, lane) << count | low_bits(field, count))
+                    << (lane * W::BITS);
+                field >>= count;
+            }
+            distances.0[word] = whole.to_le_bytes();
+        }
+        values
+            .iter_mut()
+            .zip(distances.values::<W>())
+            .for_each(|(to, distance)| *to = value(W::load(*distance)).store());
     }
     if position.div_ceil(8) == raw.len() { Ok(()) } else { Err(Error::Damaged) }
 }
 
-/// At least [`STEP_BITS`] bits from bit `at` on, which lies in the window's first [`WINDOW_LEN`] bytes.
+/// At least [`STEP_BITS`] bits from bit `at` on, and then zeros. `at` lies in the first [`CHUNK_BYTES`].
 #[inline(always)]
-fn load(window: &[u8; WINDOW_LEN + 16], at: usize) -> u64 {
-    let bytes = window[at / 8 % WINDOW_LEN..].first_chunk().copied().unwrap_or_default();
+fn load(window: &[u8; CHUNK_BYTES + 16], at: usize) -> u64 {
+    let bytes = window[at / 8 % CHUNK_BYTES..].first_chunk().copied().unwrap_or_default();
     u64::from_le_bytes(bytes) >> (at % 8)
 }

@@ -8,6 +8,7 @@ mod bins;
 pub mod dictionary;
 pub mod differences;
 mod error;
+mod flags;
 pub mod floats;
 pub mod planes;
 mod runs;

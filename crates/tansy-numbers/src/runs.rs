@@ -1,9 +1,16 @@
 //! Leaving out the values that only repeat.
+//!
+//! Both directions take a step for each run, not for each value. Values are tested 64 at a time,
+//! which gives a word of flags. The literals between two runs are then copied, and a run is filled
+//! in, with one store whatever its length: the next step overwrites the excess.
+
+use core::num::Wrapping;
 
 use bytemuck::Zeroable;
 use tansy_bits::Backend;
 
 use crate::Error;
+use crate::flags::{GROUP_LEN, flags};
 use crate::width::{Width, Word, for_width};
 
 /// Splits values into the *literals* that are kept, and 16-bit *lengths* that count those left out.
@@ -37,8 +44,6 @@ pub struct RunCounts {
     pub lengths: usize,
 }
 
-/// Values are tested this many at a time, which gives a word of marks.
-const GROUP_LEN: usize = 64;
 /// A run is cut at the first group that it enters with this length.
 const CUT_LEN: usize = u16::MAX as usize - GROUP_LEN;
 
@@ -82,91 +87,78 @@ impl Runs {
         for_width!(backend, width, merge(self, literals, lengths.as_chunks().0, values))
             .ok_or(Error::Damaged)
     }
-
-    /// Whether a literal of this value has a length.
-    #[inline(always)]
-    fn has_length<W: Word>(self, value: W) -> bool {
-        match self {
-            Self::Listed(listed) => {
-                listed.iter().fold(false, |is, &one| is | (value == W::new(one)))
-            }
-            Self::Background(_) | Self::All => true,
-        }
-    }
-
-    #[inline(always)]
-    fn is_literal<W: Word>(self, before: W::Stored, value: W::Stored) -> bool {
-        let (before, value) = (W::load(before), W::load(value));
-        match self {
-            Self::Background(background) => value != W::new(background),
-            Self::All | Self::Listed(_) => (value != before) | !self.has_length(value),
-        }
-    }
 }
 
 fn check_whole(width: Width, a: &[u8], b: &[u8]) -> Result<(), Error> {
     if (a.len() | b.len()).is_multiple_of(width.bytes()) { Ok(()) } else { Err(Error::Lengths) }
 }
 
-/// Expands `$body` once for each variant, so that the loops in it test for none.
-macro_rules! for_variant {
-    ($runs:ident, $body:expr) => {
-        match $runs {
-            Runs::Background(_) => $body,
-            Runs::All => $body,
-            Runs::Listed(_) => $body,
+/// Flags the values from `start` on that pass `test`, which is given the value before too.
+#[inline(always)]
+fn flag<W: Word>(values: &[W::Stored], start: usize, test: impl Fn(W, W) -> bool) -> u64 {
+    let test = |before: W::Stored, value: W::Stored| test(W::load(before), W::load(value));
+    if let Some(group) =
+        start.checked_sub(1).and_then(|at| values[at..].first_chunk::<{ GROUP_LEN + 1 }>())
+    {
+        return flags(
+            #[inline(always)]
+            |index| test(group[index], group[index + 1]),
+        );
+    }
+    let group = start..values.len().min(start + GROUP_LEN);
+    group.rfold(0, |flags, index| {
+        flags << 1 | u64::from(test(values[index.max(1) - 1], values[index]))
+    })
+}
+
+#[inline(always)]
+fn flag_listed<W: Word>(values: &[W::Stored], start: usize, listed: [u64; 4]) -> u64 {
+    let [a, b, c, d] = listed.map(W::new);
+    flag::<W>(
+        values,
+        start,
+        #[inline(always)]
+        |_, value| (value == a) | (value == b) | (value == c) | (value == d),
+    )
+}
+
+/// Flags the literals from `start` on, and the values that would have a length if they were one.
+#[inline(always)]
+fn flag_literals<W: Word>(runs: Runs, values: &[W::Stored], start: usize) -> (u64, u64) {
+    let all = u64::MAX >> (start + GROUP_LEN).saturating_sub(values.len());
+    let counted = match runs {
+        Runs::Background(background) => {
+            return (flag::<W>(values, start, |_, value| value != W::new(background)), all);
         }
+        Runs::All => all,
+        Runs::Listed(listed) => flag_listed::<W>(values, start, listed),
     };
+    let changes = flag::<W>(values, start, |before, value| value != before) | u64::from(start == 0);
+    (changes | all & !counted, counted)
 }
 
 #[inline(always)]
 fn room<W: Word>(runs: Runs, values: &[u8]) -> RunCounts {
     let values = W::view(values);
-    // The first value, the cuts, and one slot that `split` writes and does not keep.
-    let spare = 2 + values.len() / CUT_LEN;
-    let mut counts = RunCounts { literals: spare, lengths: spare };
-    let later = values.get(1..).unwrap_or_default();
-    for (befores, values) in values.chunks(2 * GROUP_LEN).zip(later.chunks(2 * GROUP_LEN)) {
-        let (mut literals, mut lengths) = (0u8, 0u8);
-        for_variant!(
-            runs,
-            for (&before, &value) in befores.iter().zip(values) {
-                let is_literal = runs.is_literal::<W>(before, value);
-                literals += u8::from(is_literal);
-                lengths += u8::from(is_literal & runs.has_length(W::load(value)));
-            }
-        );
-        counts.literals += usize::from(literals);
-        counts.lengths += usize::from(lengths);
+    let cuts = values.len() / CUT_LEN;
+    let mut counts = RunCounts { literals: cuts, lengths: cuts };
+    for start in (0..values.len()).step_by(GROUP_LEN) {
+        let (literals, counted) = flag_literals::<W>(runs, values, start);
+        counts.literals += literals.count_ones() as usize;
+        counts.lengths += (literals & counted).count_ones() as usize;
     }
     counts
 }
 
-/// Bit `i` says whether value `start + i` is a literal.
+/// Copies `len` values, and perhaps some more.
 #[inline(always)]
-fn marks<W: Word>(runs: Runs, values: &[W::Stored], start: usize) -> u64 {
-    let mut flags = [0u8; GROUP_LEN];
-    match start
-        .checked_sub(1)
-        .and_then(|before| values[before..].first_chunk::<{ GROUP_LEN + 1 }>())
-    {
-        Some(group) => {
-            for (index, flag) in flags.iter_mut().enumerate() {
-                *flag = runs.is_literal::<W>(group[index], group[index + 1]).into();
-            }
-        }
-        None => {
-            for (flag, index) in flags.iter_mut().zip(start..values.len()) {
-                let is_first = index == 0 && !matches!(runs, Runs::Background(_));
-                *flag = (is_first | runs.is_literal::<W>(values[index.max(1) - 1], values[index]))
-                    .into();
-            }
-        }
+fn copy<W: Word>(from: &[W::Stored], to: &mut [W::Stored], len: usize) -> Option<()> {
+    if len <= W::LANES && from.len() >= W::LANES && to.len() >= W::LANES {
+        to[..W::LANES].copy_from_slice(&from[..W::LANES]);
+    } else {
+        to.get_mut(..len)?.copy_from_slice(from.get(..len)?);
     }
-    // The product moves bit `8i` to bit `56 + i`.
-    let pack =
-        |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().rfold(0, |marks, eight| marks << 8 | pack(eight))
+    Some(())
 }
 
 #[inline(always)]
@@ -177,29 +169,37 @@ fn split<W: Word>(
     lengths: &mut [[u8; 2]],
 ) -> Option<RunCounts> {
     let (values, literals) = (W::view(values), W::view_mut(literals));
-    let is_gap = matches!(runs, Runs::Background(_));
-    // Where the values that are left out start, and whether a length is to count them.
-    let (mut run_start, mut is_counted) = (0, is_gap);
-    let mut counts = RunCounts { literals: 0, lengths: 0 };
-    for_variant!(
-        runs,
-        for start in (0..values.len()).step_by(GROUP_LEN) {
-            let mut marks =
-                marks::<W>(runs, values, start) | u64::from(start - run_start >= CUT_LEN);
-            while marks != 0 {
-                let index = start + marks.trailing_zeros() as usize;
-                marks &= marks - 1;
-                *lengths.get_mut(counts.lengths)? = ((index - run_start) as u16).to_le_bytes();
-                *literals.get_mut(counts.literals)? = values[index];
-                counts.lengths += usize::from(is_counted);
-                counts.literals += 1;
-                (run_start, is_counted) = (index + 1, runs.has_length(W::load(values[index])));
-            }
+    // A gap belongs to the literal after it, and a run to the one before.
+    let back = usize::from(!matches!(runs, Runs::Background(_)));
+    let (mut counts, mut run_start) = (RunCounts { literals: 0, lengths: 0 }, 0);
+    for start in (0..values.len()).step_by(GROUP_LEN) {
+        let (mut left, counted) = flag_literals::<W>(runs, values, start);
+        left |= u64::from(start - run_start >= CUT_LEN);
+        if left == 0 {
+            continue;
         }
-    );
-    if is_counted && !is_gap {
-        *lengths.get_mut(counts.lengths)? = ((values.len() - run_start) as u16).to_le_bytes();
-        counts.lengths += 1;
+        // Most lengths are 0, and only the others are written one by one.
+        let (counted, room) = (left & counted, lengths.get_mut(counts.lengths..)?);
+        match room.first_chunk_mut() {
+            Some(room) => *room = [[0; 2]; GROUP_LEN],
+            None => room.get_mut(..counted.count_ones() as usize)?.fill([0; 2]),
+        }
+        while left != 0 {
+            let first = left.trailing_zeros();
+            let (index, len) = (start + first as usize, (left >> first).trailing_ones() as usize);
+            if index > run_start {
+                let before = counts.lengths + (counted & ((1 << first) - 1)).count_ones() as usize;
+                *lengths.get_mut(before - back)? = ((index - run_start) as u16).to_le_bytes();
+            }
+            copy::<W>(&values[index..], &mut literals[counts.literals..], len)?;
+            (counts.literals, run_start) = (counts.literals + len, index + len);
+            // The carry runs through the lowest stretch of ones, and clears it.
+            left &= left.wrapping_add(1 << first);
+        }
+        counts.lengths += counted.count_ones() as usize;
+    }
+    if back == 1 && values.len() > run_start {
+        lengths[counts.lengths - 1] = ((values.len() - run_start) as u16).to_le_bytes();
     }
     Some(counts)
 }
@@ -212,34 +212,115 @@ fn merge<W: Word>(
     values: &mut [u8],
 ) -> Option<()> {
     let (literals, values) = (W::view(literals), W::view_mut(values));
-    let length = |stored: &[u8; 2]| usize::from(u16::from_le_bytes(*stored));
-    let mut end = 0;
-    if let Runs::Background(background) = runs {
-        values.fill(W::new(background).store());
-        for (&literal, gap) in literals.iter().zip(lengths) {
-            end += length(gap) + 1;
-            *values.get_mut(end - 1)? = literal;
-        }
-        return (literals.len() == lengths.len()).then_some(());
-    }
-    // Each run is written as half a vector, whatever its length, and the next one overwrites the rest.
-    let (short_len, mut used) = (W::LANES / 2, 0);
-    for_variant!(
-        runs,
-        for &literal in literals {
-            let has_length = usize::from(runs.has_length(W::load(literal)));
-            let len = 1 + (lengths.get(used).map_or(0, length) & has_length.wrapping_neg());
-            used += has_length;
-            match values.get_mut(end..end + short_len) {
-                Some(room) if len <= short_len => {
-                    let mut vector = W::Vector::zeroed();
-                    vector.as_mut().fill(literal);
-                    room.copy_from_slice(&vector.as_ref()[..short_len]);
-                }
-                _ => values.get_mut(end..end + len)?.fill(literal),
+    let length = |index: usize| lengths.get(index).map(|&len| usize::from(u16::from_le_bytes(len)));
+    let mut merger = Merger::<W> { literals, values, copied: 0, end: 0 };
+    let mut used = literals.len();
+    match runs {
+        Runs::Background(background) if literals.len() < merger.values.len() / 4 * 3 => {
+            // Most literals stand alone, so each is put in its place.
+            merger.values.fill(W::new(background).store());
+            for (&literal, &gap) in literals.iter().zip(lengths) {
+                merger.end += usize::from(u16::from_le_bytes(gap)) + 1;
+                *merger.values.get_mut(merger.end - 1)? = literal;
             }
-            end += len;
+            return (used == lengths.len()).then_some(());
         }
-    );
-    (end == values.len() && used == lengths.len()).then_some(())
+        Runs::Background(_) | Runs::All if used != lengths.len() => return None,
+        Runs::Background(background) => {
+            let background = W::new(background).store();
+            for_each_nonzero(
+                lengths,
+                #[inline(always)]
+                |index| merger.run(index, background, length(index)?),
+            )?;
+            let rest = merger.values.len().checked_sub(merger.end + used - merger.copied)?;
+            merger.run(used, background, rest)?;
+        }
+        Runs::All => for_each_nonzero(
+            lengths,
+            #[inline(always)]
+            |index| merger.repeat(index, length(index)?),
+        )?,
+        Runs::Listed(listed) => {
+            used = 0;
+            for start in (0..literals.len()).step_by(GROUP_LEN) {
+                for_each_flag(
+                    start,
+                    flag_listed::<W>(literals, start, listed),
+                    #[inline(always)]
+                    |index| {
+                        used += 1;
+                        merger.repeat(index, length(used - 1)?)
+                    },
+                )?;
+            }
+        }
+    }
+    let (last, rest) = (&literals[merger.copied..], &mut merger.values[merger.end..]);
+    (last.len() == rest.len() && used == lengths.len()).then(|| rest.copy_from_slice(last))
+}
+
+#[inline(always)]
+fn for_each_flag(
+    start: usize,
+    mut flags: u64,
+    mut visit: impl FnMut(usize) -> Option<()>,
+) -> Option<()> {
+    while flags != 0 {
+        visit(start + flags.trailing_zeros() as usize)?;
+        flags &= flags - 1;
+    }
+    Some(())
+}
+
+#[inline(always)]
+fn for_each_nonzero(lengths: &[[u8; 2]], mut visit: impl FnMut(usize) -> Option<()>) -> Option<()> {
+    for start in (0..lengths.len()).step_by(GROUP_LEN) {
+        let nonzero = flag::<Wrapping<u16>>(lengths, start, |_, len| len.0 != 0);
+        for_each_flag(
+            start,
+            nonzero,
+            #[inline(always)]
+            |index| visit(index),
+        )?;
+    }
+    Some(())
+}
+
+struct Merger<'a, W: Word> {
+    literals: &'a [W::Stored],
+    values: &'a mut [W::Stored],
+    /// How many literals, and values, are done.
+    copied: usize,
+    end: usize,
+}
+
+impl<W: Word> Merger<'_, W> {
+    /// Gives the literals before `index`, and then `len` times `value`.
+    #[inline(always)]
+    fn run(&mut self, index: usize, value: W::Stored, len: usize) -> Option<()> {
+        let (count, step) = (index - self.copied, W::LANES / 2);
+        if (count | len) < step
+            && let Some(from) = self.literals.get(self.copied..self.copied + step)
+            && let Some(to) = self.values.get_mut(self.end..self.end + 2 * step)
+        {
+            let mut vector = W::Vector::zeroed();
+            vector.as_mut().fill(value);
+            to[..step].copy_from_slice(from);
+            to[count % step..][..step].copy_from_slice(&vector.as_ref()[..step]);
+        } else {
+            let (literals, run) =
+                self.values.get_mut(self.end..self.end + count + len)?.split_at_mut(count);
+            literals.copy_from_slice(&self.literals[self.copied..index]);
+            run.fill(value);
+        }
+        (self.copied, self.end) = (index, self.end + count + len);
+        Some(())
+    }
+
+    /// Gives the literals up to the one at `index`, and then that one `len` times more.
+    #[inline(always)]
+    fn repeat(&mut self, index: usize, len: usize) -> Option<()> {
+        self.run(index + 1, *self.literals.get(index)?, len)
+    }
 }

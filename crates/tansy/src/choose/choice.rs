@@ -96,7 +96,7 @@ impl Hints {
     };
 
     pub(super) fn numbers(floats: Floats, lags: Lags) -> Self {
-        Self { floats, lags, differences: 4, runs: 3, step: true, dictionary: true, ..Self::BYTES }
+        Self { floats, lags, differences: 7, runs: 3, step: true, dictionary: true, ..Self::BYTES }
     }
 
     pub(crate) fn of(self, part: Part) -> Self {
@@ -133,9 +133,13 @@ impl Hints {
                 Self { runs: 0, differences: self.differences.min(1), lags: NEIGHBOUR, ..bytes }
             }
             Part::Literals(_) => Self { runs: fewer_runs, lags: NEIGHBOUR, ..self },
-            Part::Lengths => {
-                Self { runs: fewer_runs.min(1), differences: 1, lags: [1, 2, 0, 0, 0, 0], ..bytes }
-            }
+            Part::Lengths => Self {
+                runs: fewer_runs.min(1),
+                differences: self.differences.min(1),
+                lags: [1, 2, 0, 0, 0, 0],
+                step: true,
+                ..bytes
+            },
         }
     }
 

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
-use tansy_numbers::Width;
+use tansy_numbers::{Runs, Width};
 
 use super::choice::{Choice, Floats, Hints, Lags, NEIGHBOUR, Order1Use, Root};
 use super::numbers::{List, Samples};
@@ -121,8 +121,12 @@ impl Chooser {
         let bytes =
             Hints { order1: Order1Use::IfItSaves(100), ..Hints::numbers(Floats::No, SHORT_LAGS) };
         let mut best = self.root_with(backend, Width::One, 0, bytes, content, SAMPLE_LEN);
-        let (offsets, numbers) = (Offsets::of(content), Hints::numbers(Floats::Maybe, SHORT_LAGS));
-        let mut to_beat = best.1 + best.1 / 32;
+        let mut numbers = Hints::numbers(Floats::Maybe, SHORT_LAGS);
+        if let Some(width) = sparse_width(backend, best.0.choice, content) {
+            return self.root_with(backend, width, 0, numbers, content, SAMPLE_LEN).0;
+        }
+        // Wide values often gain more in later steps, so narrower ones have to be clearly better.
+        let (offsets, mut to_beat) = (Offsets::of(content), best.1 + best.1 / 16);
         for (offsets, width) in
             offsets.iter().flat_map(|offsets| offsets.widths().map(move |width| (offsets, width)))
         {
@@ -130,9 +134,11 @@ impl Chooser {
                 let tried =
                     self.root_with(backend, width, lead, numbers, content, GUESS_SAMPLE_LEN);
                 if tried.1 <= to_beat {
-                    (best, to_beat) = (tried, (tried.1 - tried.1 / 32).saturating_sub(1));
+                    (best, to_beat) = (tried, (tried.1 - tried.1 / 8).saturating_sub(1));
                 }
             }
+            // The halves of wide values are always fewer than the values.
+            numbers.dictionary &= best.0.width == Width::One;
         }
         let Root { width, lead, mut hints, choice } = best.0;
         let is_smooth = match choice {
@@ -168,4 +174,18 @@ impl Chooser {
             )
         })
     }
+}
+
+/// A sample of very sparse bytes misses their literals. But if those fill whole values, there are
+/// fewer of them at that width in just that proportion.
+fn sparse_width(backend: Backend, choice: Choice, content: &[u8]) -> Option<Width> {
+    let Choice::Runs(Runs::Background(0)) = choice else { return None };
+    let literal_bytes =
+        |width: Width| Runs::Background(0).room(backend, width, content).literals * width.bytes();
+    let bytes = Some(literal_bytes(Width::One)).filter(|&bytes| bytes < content.len() / 32)?;
+    Width::ALL[1..]
+        .iter()
+        .copied()
+        .take_while(|&width| literal_bytes(width) <= bytes + bytes / 4)
+        .last()
 }

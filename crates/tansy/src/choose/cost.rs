@@ -23,9 +23,9 @@ const FRACTIONS: [u16; 256] = {
 
 /// To within 0.006 of a bit. 0 counts as 1.
 #[inline]
-pub(super) fn log2(value: u64) -> Cost {
+pub(super) const fn log2(value: u64) -> Cost {
     let zeros = (value | 1).leading_zeros();
-    u64::from(63 - zeros) * BIT + u64::from(FRACTIONS[(value << zeros >> 55) as usize % 256])
+    (63 - zeros) as u64 * BIT + FRACTIONS[(value << zeros >> 55) as usize % 256] as u64
 }
 
 /// The information in events with these counts, at their own frequencies.
@@ -34,6 +34,21 @@ pub(super) fn information(counts: impl IntoIterator<Item = u64>) -> Cost {
     let (total, sum) = counts.into_iter().fold((0, 0), add);
     (total * log2(total)).saturating_sub(sum)
 }
+
+/// What a count adds to three sums at once: `count * log2(count)` in the bits from 24 on, whether
+/// the count is 1 in the 12 below, and whether it is above 0 in the lowest 12.
+const fn terms(count: u64) -> u64 {
+    (count * log2(count)) << 24 | ((count == 1) as u64) << 12 | (count > 0) as u64
+}
+
+const SMALL_TERMS: [u64; 256] = {
+    let (mut table, mut count) = ([0; 256], 0);
+    while count < 256 {
+        table[count] = terms(count as u64);
+        count += 1;
+    }
+    table
+};
 
 /// How many values a sample has, and how many it stands for.
 #[derive(Clone, Copy, Debug)]
@@ -57,17 +72,25 @@ impl Coverage {
     ///
     /// A sample flatters its own frequencies: by 0.72 bits for each symbol that it has seen (Miller
     /// and Madow), and by more where symbols seen once hint at others that were missed.
-    pub(super) fn table(self, counts: &[u32]) -> Cost {
-        let count = |is: fn(u32) -> bool| counts.iter().map(|&n| u32::from(is(n))).sum::<u32>();
-        let (seen, once) = (u64::from(count(|n| n > 0)), u64::from(count(|n| n == 1)));
+    pub(super) fn table(self, counts: &[u32; 256]) -> Cost {
+        let (mut total, mut sums) = (0, 0);
+        for row in counts.as_chunks::<16>().0 {
+            let row_total = u64::from(row.iter().sum::<u32>());
+            total += row_total;
+            sums += match row_total {
+                0 => 0,
+                1..256 => row.iter().map(|&count| SMALL_TERMS[count as usize % 256]).sum::<u64>(),
+                _ => row.iter().map(|&count| terms(count.into())).sum(),
+            };
+        }
+        let (seen, once) = (sums % (1 << 12), (sums >> 12) % (1 << 12));
         if seen <= 1 {
             return self.share(16 * BIT);
         }
-        let flattery = (seen - 1) * BIT * 72 / 100 + once * BIT * 9 / 10;
+        let flattery = (seen - 1) * BIT * 72 / 100 + once * BIT * 5 / 4;
         let header = (64 + 7 * seen) * BIT;
-        let coded = information(counts.iter().map(|&n| n.into())) + flattery - self.share(flattery)
-            + self.share(header);
-        coded.min(8 * BIT * u64::from(counts.iter().sum::<u32>()))
+        let information = (total * log2(total)).saturating_sub(sums >> 24);
+        (information + flattery - self.share(flattery) + self.share(header)).min(8 * BIT * total)
     }
 }
 

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
-use tansy_numbers::{Bins, Runs, Scale, Width, dictionary, floats};
+use tansy_numbers::{Bins, Runs, Scale, Width, dictionary, floats, floats::Rotation};
 
 use super::choice::{Choice, Floats, Hints};
 use super::cost::{BIT, Cost, Coverage, information, log2, saves};
@@ -15,6 +15,8 @@ use crate::Backend;
 
 /// Each step takes time, and must save one part in so many.
 const GAIN: u64 = 50;
+const RUNS_GAIN: u64 = 8;
+const DICTIONARY_GAIN: u64 = 16;
 /// What a further node and its table take, about.
 const NODE_COST: Cost = 96 * BIT;
 
@@ -56,7 +58,7 @@ impl Samples {
     pub(super) fn choose(&mut self, list: List<'_>, size: usize) -> (Choice, usize) {
         let List { backend, width, hints, values } = list;
         let count = values.len() / width.bytes();
-        let sampled = (count / 16).max(256).min(size).min(count);
+        let sampled = (count / 64).max(256).min(size).min(count);
         let coverage = Coverage { sampled: sampled as u64, all: count as u64 };
         let judge = Judge { width, coverage };
         self.places.clear();
@@ -65,69 +67,85 @@ impl Samples {
         self.sorted.clone_from(&self.pair[0]);
         self.sorted.sort_unstable();
 
-        let (mut cost, mut choice) = self.direct(list, judge);
-        let mut offer = |other: Option<(Cost, Choice)>, cost: &mut Cost| {
-            if let Some(other) =
-                other.filter(|other| saves(other.0 + coverage.share(NODE_COST), *cost, GAIN))
-            {
-                (*cost, choice) = other;
-            }
-        };
+        let (planes, rotation) = self.planes(list, judge);
+        let direct = planes.min(judge.spread(&self.pair[0]));
         let differences = self.differences(list, judge);
-        offer(differences, &mut cost);
-        let has_lag = differences.is_some();
         let (commonest, distinct) = commonest_and_distinct(&self.sorted);
-        let dictionary = self.dictionary(list, judge, has_lag, distinct, cost);
+        // Each is charged for its time as well, by one part in `gain`.
+        let mut best = (direct, None);
+        let offer = |best: &mut (Cost, _), offer: Option<(Cost, Choice)>, gain: u64| {
+            let Some((cost, choice)) = offer else { return };
+            let cost = cost + cost / gain + coverage.share(NODE_COST);
+            *best = if cost < best.0 { (cost, Some(choice)) } else { *best };
+        };
+        offer(&mut best, differences, GAIN);
+        if hints.runs > 0
+            && let Some(runs) = self.certain_runs(list, commonest)
+        {
+            return (Choice::Runs(runs), coverage.bytes(best.0 / 2));
+        }
 
-        self.sorted.dedup();
-        let floats =
-            (hints.floats != Floats::No).then(|| Scale::guess_for_floats(width, &self.sorted));
-        let step = hints.step.then(|| Scale::guess_for_integers(width, &self.sorted)).flatten();
         let mut best_scale = None;
-        for scale in floats.into_iter().flatten().chain(step) {
-            let (before, scaled) =
-                (cost, self.spare.scaled(backend, judge, scale, &self.pair, has_lag));
-            offer(Some((scaled, Choice::Scale(scale))), &mut cost);
-            best_scale = if cost < before { Some(scale) } else { best_scale };
+        for scale in self.scales(list) {
+            let scaled =
+                self.spare.scaled(backend, judge, scale, &self.pair, differences.is_some());
+            offer(&mut best, Some((scaled, Choice::Scale(scale))), GAIN);
+            best_scale =
+                if best.1 == Some(Choice::Scale(scale)) { Some(scale) } else { best_scale };
         }
-        offer(dictionary, &mut cost);
-
-        if hints.runs > 0 {
-            if let Some(runs) = self.certain_runs(list, commonest) {
-                return (Choice::Runs(runs), coverage.bytes(cost));
-            }
-            for runs in [Runs::Background(commonest), Runs::All] {
-                offer(self.runs(list, judge, runs, best_scale), &mut cost);
-            }
+        let dictionary = self.dictionary(list, judge, differences.is_some(), distinct, best.0);
+        offer(&mut best, dictionary, DICTIONARY_GAIN);
+        // Planes pay for a common value once in each plane. Bins and dictionaries have already
+        // given it a short code, and leave runs only its clustering to gain from.
+        let gain =
+            if best == (planes, None) && hints.floats != Floats::No { 8 * GAIN } else { RUNS_GAIN };
+        for runs in [Runs::Background(commonest), Runs::All].into_iter().filter(|_| hints.runs > 0)
+        {
+            offer(&mut best, self.runs(list, judge, runs, best_scale), gain);
         }
+        let (cost, choice) = match best {
+            (cost, Some(choice)) => (cost, choice),
+            (_, None) => self.direct(list, judge, planes, rotation),
+        };
         (choice, coverage.bytes(cost))
     }
 
-    /// Bins or planes, with no step before them.
-    fn direct(&mut self, list: List<'_>, judge: Judge) -> (Cost, Choice) {
+    /// The cost of planes, and the rotation for them.
+    fn planes(&mut self, list: List<'_>, judge: Judge) -> (Cost, Option<Rotation>) {
+        let plain = judge.planes(&self.pair[0], None);
+        // What a rotation gains is too small to be seen in a sample, and nearly certain.
+        if list.hints.floats != Floats::No
+            && let Some(rotation) = judge.rotation(&self.pair[0], &mut self.spare.differences)
+            && let rotated = judge.planes(&self.pair[0], Some(rotation))
+            && !saves(plain, rotated, GAIN)
+        {
+            return (rotated.min(plain), Some(rotation));
+        }
+        (plain, None)
+    }
+
+    /// Bins or planes, with no step before them. Planes are quicker on floats, most of whose bytes
+    /// are noise, and bins on integers, whose high planes are nearly empty and cost more than they seem to.
+    fn direct(
+        &self,
+        list: List<'_>,
+        judge: Judge,
+        planes: Cost,
+        rotation: Option<Rotation>,
+    ) -> (Cost, Choice) {
         let (List { backend, width, hints, values }, sample) = (list, &self.pair[0]);
         let stride = NonZeroU8::MIN.saturating_add(width.bytes() as u8 - 1);
-        let mut best = (judge.planes(sample, None), Choice::Planes(stride, None));
-        // What a rotation gains is too small to be seen in a sample, and nearly certain.
-        if hints.floats != Floats::No
-            && let Some(rotation) = judge.rotation(sample, &mut self.spare.differences)
-            && let cost = judge.planes(sample, Some(rotation))
-            && !saves(best.0, cost, GAIN)
-        {
-            best = (cost.min(best.0), Choice::Planes(stride, Some(rotation)));
-        }
-        // Bins need the true extent, which takes a pass over all values. The sample's is a test.
+        let mut best = (planes, Choice::Planes(stride, rotation));
+        let to_beat = match hints.floats {
+            Floats::No => planes + planes / 256 + judge.coverage.sampled * BIT / 16,
+            Floats::Maybe | Floats::Yes => planes - planes / 100,
+        };
+        // Bins need the true extent, which takes a pass over all values.
         let center = center(width, sample);
-        let offsets = sample.iter().map(|value| width.signed(value.wrapping_sub(center)));
-        let extent =
-            offsets.fold((0, 0), |(low, high), offset| (offset.min(low), offset.max(high)));
-        let margin = if hints.floats == Floats::No { best.0 / 256 } else { 0 };
-        if judge.spread(sample).min(judge.width_of(extent)) < best.0 + best.0 / 16 {
+        if hints.floats == Floats::No || judge.spread(sample) < planes + planes / GAIN {
             let (cost, bins) =
                 judge.bins(sample, center, Bins::extent(backend, width, center, values));
-            if cost < best.0 + margin
-                && (hints.floats == Floats::No || saves(cost, best.0, 2 * GAIN))
-            {
+            if cost < to_beat {
                 best = (cost, Choice::Bins(bins));
             }
         }
@@ -137,6 +155,37 @@ impl Samples {
         } else {
             (stored, Choice::Stored)
         }
+    }
+
+    /// The units that are worth trying.
+    fn scales(&mut self, list: List<'_>) -> impl Iterator<Item = Scale> + use<> {
+        let (
+            List { width, hints, values, .. },
+            Spare { differences: near, corrections: merged, .. },
+        ) = (list, &mut self.spare);
+        let has_floats = hints.floats != Floats::No && width >= Width::Four;
+        // Neighbours show a step that is far smaller than the gaps in a sample.
+        let before = self
+            .places
+            .iter()
+            .step_by(16)
+            .filter(|_| has_floats)
+            .map(|place| place.saturating_sub(1));
+        gather(width, values, before, near);
+        near.sort_unstable();
+        merged.clear();
+        let mut rest = &self.sorted[..];
+        for &value in &*near {
+            merged.extend_from_slice(
+                rest.split_off(..rest.partition_point(|&less| less < value)).unwrap_or_default(),
+            );
+            merged.push(value);
+        }
+        merged.extend_from_slice(rest);
+        merged.dedup();
+        let floats = has_floats.then(|| Scale::guess_for_floats(width, merged));
+        let step = hints.step.then(|| Scale::guess_for_integers(width, merged));
+        floats.into_iter().flatten().chain(step.flatten())
     }
 
     /// The best lag, on ordered bits where that is better. It leaves the predictors in `pair`.
@@ -202,7 +251,11 @@ impl Samples {
         let counts = self.sorted.chunk_by(PartialEq::eq).map(|run| run.len() as u64);
         let unseen = once * (log2(entries - seen + once).saturating_sub(log2(once)) + BIT);
         let entry = gaps.saturating_sub(finer) + log2(entries);
-        let mut best = (information(counts) + unseen, entry, dictionary::Order::Frequency);
+        let mut best = (
+            information(counts) + unseen + (seen - once) * BIT,
+            entry,
+            dictionary::Order::Frequency,
+        );
         let mut by_value = if entries <= 256 { best.0 } else { Cost::MAX };
         if has_lag {
             for (ranks, values) in mapped.iter_mut().zip(&self.pair) {

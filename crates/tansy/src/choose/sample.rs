@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use tansy_numbers::{Bins, Width, floats::Rotation};
 
-use super::cost::{BIT, Cost, Coverage, log2};
+use super::cost::{BIT, Cost, Coverage};
 
 /// `count` rising places among `len`: one in each equal part, at an offset that no period follows.
 /// `count` is from 1 to `len`.
@@ -39,8 +39,8 @@ pub(super) fn gather(
 
 /// A value near the middle of the sample, on the circle that wrapping makes.
 pub(super) fn center(width: Width, sample: &[u64]) -> u64 {
-    let mut picks = [0; 127];
-    let picks = &mut picks[..sample.len().min(127)];
+    let mut picks = [0; 63];
+    let picks = &mut picks[..sample.len().min(63)];
     let step = sample.len() / picks.len().max(1);
     let Some(&first) = sample.get(sample.len() / 2) else { return 0 };
     for (index, pick) in picks.iter_mut().enumerate() {
@@ -64,11 +64,6 @@ impl Judge {
         let (counts, raw) = self
             .tokens(Bins { mantissa_bits: Bins::max_mantissa_bits(any).min(4), ..bins }, sample);
         self.coverage.table(&counts) + raw
-    }
-
-    /// The cost of the sample if it were spread evenly over an extent.
-    pub(super) fn width_of(self, (low, high): (i64, i64)) -> Cost {
-        self.coverage.sampled * log2(high.abs_diff(low))
     }
 
     /// The best bins for values whose [extent](Bins::extent) about `center` is `low` to `high`.

@@ -26,7 +26,9 @@ impl Order0Encoder {
     pub(crate) fn estimate(&mut self, options: &Options, data: &[u8]) -> usize {
         let size =
             self.splitter.split(options.backend, data, precision(options, data), &mut self.plan);
-        data.len().min(size as usize)
+        // Bytes with next to no information yield no words to start the lanes with, which then cost more.
+        let lanes = if (size as usize) < data.len() / 64 { (data.len() / 256).min(512) } else { 0 };
+        data.len().min(size as usize + lanes)
     }
 
     /// Writes a payload at the start of `out` and may scribble on the rest. `None` means that it
