@@ -5,6 +5,10 @@
 mod how_ans_works {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../../docs/arrays.md")]
+mod arrays {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../../docs/stack-coder.md")]
 mod stack_coder {}
 

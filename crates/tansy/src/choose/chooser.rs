@@ -3,12 +3,16 @@
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
-use tansy_numbers::{Runs, Width};
+use tansy_numbers::Width;
 
 use super::choice::{Choice, Floats, Hints, Lags, NEIGHBOUR, Order1Use, Root};
 use super::numbers::{List, Samples};
 use super::sample::{gather, places};
-use super::{bytes, rows::Rows, width::Offsets};
+use super::{
+    bytes,
+    rows::Rows,
+    width::{Offsets, sparse_layout},
+};
 use crate::{Backend, Context, Options};
 
 /// The values that a choice is made from, and that a guess at the width is.
@@ -122,8 +126,8 @@ impl Chooser {
             Hints { order1: Order1Use::IfItSaves(100), ..Hints::numbers(Floats::No, SHORT_LAGS) };
         let mut best = self.root_with(backend, Width::One, 0, bytes, content, SAMPLE_LEN);
         let mut numbers = Hints::numbers(Floats::Maybe, SHORT_LAGS);
-        if let Some(width) = sparse_width(backend, best.0.choice, content) {
-            return self.root_with(backend, width, 0, numbers, content, SAMPLE_LEN).0;
+        if let Some((width, lead)) = sparse_layout(backend, content) {
+            return self.root_with(backend, width, lead, numbers, content, SAMPLE_LEN).0;
         }
         // Wide values often gain more in later steps, so narrower ones have to be clearly better.
         let (offsets, mut to_beat) = (Offsets::of(content), best.1 + best.1 / 16);
@@ -174,18 +178,4 @@ impl Chooser {
             )
         })
     }
-}
-
-/// A sample of very sparse bytes misses their literals. But if those fill whole values, there are
-/// fewer of them at that width in just that proportion.
-fn sparse_width(backend: Backend, choice: Choice, content: &[u8]) -> Option<Width> {
-    let Choice::Runs(Runs::Background(0)) = choice else { return None };
-    let literal_bytes =
-        |width: Width| Runs::Background(0).room(backend, width, content).literals * width.bytes();
-    let bytes = Some(literal_bytes(Width::One)).filter(|&bytes| bytes < content.len() / 32)?;
-    Width::ALL[1..]
-        .iter()
-        .copied()
-        .take_while(|&width| literal_bytes(width) <= bytes + bytes / 4)
-        .last()
 }

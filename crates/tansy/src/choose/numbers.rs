@@ -302,8 +302,11 @@ impl Samples {
         }
         let changes = self.pair[0].iter().zip(&self.befores[0]).filter(|(a, b)| a != b).count();
         let literals = |runs: &Runs| runs.room(list.backend, list.width, list.values).literals;
-        let kinds = (changes < self.places.len() / 32)
-            .then_some([Runs::Background(commonest), Runs::All])?;
+        // Floats that differ from a common value are far from it, which suits neither bins nor planes.
+        let others = self.pair[0].iter().filter(|&&value| value != commonest).count();
+        let is_sparse_floats = list.hints.floats != Floats::No && others < self.places.len() / 4;
+        let is_certain = is_sparse_floats || changes < self.places.len() / 32;
+        let kinds = is_certain.then_some([Runs::Background(commonest), Runs::All])?;
         kinds.into_iter().min_by_key(literals)
     }
 

@@ -1,9 +1,10 @@
 //! Guessing the width of the values in bare bytes, and where the first one starts.
 
-use tansy_numbers::Width;
+use tansy_numbers::{Runs, Width};
 
 use super::cost::{BIT, Cost, Coverage};
 use super::sample::places;
+use crate::Backend;
 
 const GROUP_LEN: usize = 32;
 const GROUPS: usize = 128;
@@ -65,4 +66,35 @@ impl Offsets {
             .filter(move |&index| !leads[..index].contains(&leads[index]))
             .map(move |index| leads[index])
     }
+}
+
+/// The width and lead of sparse values, which a sample mostly misses. They show in a count: read
+/// half a value out of step, one literal becomes two. `None` if nothing of the kind shows.
+pub(super) fn sparse_layout(backend: Backend, bytes: &[u8]) -> Option<(Width, usize)> {
+    const WORDS: usize = 33;
+    let words = Some(bytes.as_chunks::<8>().0).filter(|words| words.len() >= WORDS)?;
+    let mut sample = [0; WORDS];
+    sample
+        .iter_mut()
+        .zip(places(words.len(), WORDS))
+        .for_each(|(to, at)| *to = u64::from_le_bytes(words[at]));
+    // What most words are is also their median.
+    let background = *sample.select_nth_unstable(WORDS / 2).1;
+    if sample.iter().filter(|&&word| word == background).count() <= WORDS / 2 {
+        return None;
+    }
+    let (mut layout, mut lead) = (None, 0);
+    let is_period = |width: &&Width| background.rotate_right(width.bits()) == background;
+    for &width in Width::ALL[1..].iter().filter(is_period) {
+        let [first, second] = [lead, lead + width.bytes() / 2].map(|lead| {
+            let runs = Runs::Background(background.rotate_right(8 * lead as u32));
+            (runs.room(backend, width, &bytes[lead..]).literals, lead)
+        });
+        let (fewer, more) = (first.min(second), first.max(second));
+        if 8 * fewer.0 > 7 * more.0 {
+            break;
+        }
+        (layout, lead) = (Some((width, fewer.1)), fewer.1);
+    }
+    layout
 }
