@@ -11,6 +11,7 @@ mod files;
 mod flush;
 mod identity;
 mod input;
+mod npy;
 mod output;
 mod progress;
 mod remove;
@@ -19,6 +20,7 @@ mod signals;
 mod size;
 mod system;
 mod text;
+mod transforms;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;

@@ -1,11 +1,17 @@
 //! Settings that several subcommands pass to the library.
 
-use std::env;
+use std::{env, num::NonZero, thread};
 
-use tansy::{Backend, Decompressor};
+use tansy::{Backend, Context, Decompressor};
 
 use crate::error::{Error, Result};
 use crate::size;
+
+/// The most threads that stay within 64 MiB when each may hold a transformed block's scratch and
+/// order-1 tables, about 9 MiB. A decoder cannot know in advance that it will meet none.
+const MAX_TRANSFORMING_THREADS: usize = 3;
+/// The same for planes or order-1 tables alone.
+const MAX_CONTEXT_THREADS: usize = 4;
 
 #[derive(Debug, clap::Args)]
 pub struct Threads {
@@ -16,8 +22,17 @@ pub struct Threads {
 }
 
 impl Threads {
-    pub fn count(&self) -> usize {
-        self.count.into()
+    pub fn for_encoding(&self, context: Context) -> usize {
+        self.at_most(match context {
+            Context::None => usize::MAX,
+            Context::Order1 | Context::Stride(_) => MAX_CONTEXT_THREADS,
+            _ => MAX_TRANSFORMING_THREADS,
+        })
+    }
+
+    fn at_most(&self, limit: usize) -> usize {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        limit.min(if self.count == 0 { cores() } else { self.count.into() })
     }
 }
 
@@ -34,7 +49,7 @@ impl Decoding {
     pub fn decompressor(&self, backend: Backend) -> Decompressor {
         Decompressor::new()
             .backend(backend)
-            .threads(self.threads.count())
+            .threads(self.threads.at_most(MAX_TRANSFORMING_THREADS))
             .max_output(self.max_output.unwrap_or(u64::MAX))
     }
 }

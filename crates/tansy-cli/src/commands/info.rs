@@ -7,7 +7,7 @@ use tansy::Summary;
 use crate::error::{Blame, Result, Status};
 use crate::files::Files;
 use crate::input::Source;
-use crate::{output, text};
+use crate::{output, text, transforms};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -49,7 +49,15 @@ fn as_text(source: &Source, summary: &Summary) -> String {
         let cells = figures(totals.count(), totals.original_len(), totals.compressed_len());
         table += &row(&kind.to_string(), cells);
     }
-    table + &row("file", figures(blocks, summary.original_len(), summary.compressed_len()))
+    table += &row("file", figures(blocks, summary.original_len(), summary.compressed_len()));
+    for (index, (name, totals)) in summary.transforms().enumerate() {
+        if index == 0 {
+            table += "  blocks that use\n";
+        }
+        table +=
+            &row(name, figures(totals.count(), totals.original_len(), totals.compressed_len()));
+    }
+    table
 }
 
 fn figures(blocks: u64, original: u64, compressed: u64) -> [String; 4] {
@@ -63,14 +71,9 @@ fn row(kind: &str, [blocks, original, compressed, share]: [String; 4]) -> String
 }
 
 fn as_json(source: &Source, summary: &Summary) -> Value {
-    let blocks = summary.blocks().map(|(kind, totals)| {
-        json!({
-            "kind": kind.to_string(),
-            "count": totals.count(),
-            "original_bytes": totals.original_len(),
-            "compressed_bytes": totals.compressed_len(),
-        })
-    });
+    let blocks = summary
+        .blocks()
+        .map(|(kind, totals)| transforms::totals_as_json("kind", &kind.to_string(), totals));
     json!({
         "file": source.argument(),
         "frames": summary.frames(),
@@ -78,5 +81,6 @@ fn as_json(source: &Source, summary: &Summary) -> Value {
         "original_bytes": summary.original_len(),
         "compressed_bytes": summary.compressed_len(),
         "blocks": blocks.collect::<Vec<_>>(),
+        "transforms": transforms::as_json(summary),
     })
 }

@@ -39,6 +39,7 @@ fn json_stays_valid_when_a_file_fails() {
         "original_bytes": 6000,
         "compressed_bytes": frames.len(),
         "blocks": null,
+        "transforms": [],
     }]);
     assert_eq!(files, expected);
     let run = blocks.as_array().unwrap().iter().find(|block| block["kind"] == "run").unwrap();

@@ -106,6 +106,18 @@ fn live_planes(stride: u8, len: usize) -> Vec<u8> {
     block(BlockKind::AdaptivePlanes, len, Some(stride), &payload)
 }
 
+/// A tree of `len` bytes that holds as much as it may: planes, whose one plane is `leaf` under as
+/// many orderings as fit.
+fn transformed(len: usize, leaf: &[u8]) -> Vec<u8> {
+    block(BlockKind::Transformed, len, None, &[&[0, 5, 1][..], &[8; 14], leaf].concat())
+}
+
+/// An order-1 leaf is that block's payload, after its tag and the same three bytes of length.
+fn order1_leaf(len: usize) -> Vec<u8> {
+    let header_len = 2 + len.ilog2() as usize / 7;
+    [&[4], &order1(len)[header_len..]].concat()
+}
+
 /// Blocks that decode to zeros: a name, the blocks, and how many zeros.
 fn costly_blocks() -> Vec<(&'static str, Vec<u8>, usize)> {
     use BlockKind::{Adaptive, AdaptiveOrder1, Bits, Rans, Run, Tans};
@@ -115,6 +127,7 @@ fn costly_blocks() -> Vec<(&'static str, Vec<u8>, usize)> {
     let zeros = vec![0; MAX_BLOCK];
     let live_order1 = written(|out| adaptive::order1::Encoder::new().encode(&zeros, out));
     let live_kinds = [Adaptive, Bits, AdaptiveOrder1].map(one_byte).concat();
+    let (half, small) = (MAX_BLOCK / 2, MAX_BLOCK / 8);
     vec![
         ("run", block(Run, MAX_BLOCK, None, &[0]), MAX_BLOCK),
         ("rans-segments", plain(Rans, 1024, 256 << 10), 256 << 10),
@@ -122,6 +135,9 @@ fn costly_blocks() -> Vec<(&'static str, Vec<u8>, usize)> {
         ("tans-small-blocks", plain(Tans, 1, 12).repeat(1000), 12_000),
         ("order1-tables", order1(2000).repeat(10), 20_000),
         ("order1-one-lane", order1(MAX_BLOCK), MAX_BLOCK),
+        ("transformed-deep", transformed(MAX_BLOCK, &[1, 0]).repeat(9), 9 * MAX_BLOCK),
+        ("transformed-order1", transformed(half, &order1_leaf(half)).repeat(9), 9 * half),
+        ("transformed-small", transformed(small, &order1_leaf(small)).repeat(17), 17 * small),
         ("planes-tables", static_planes(16).repeat(4), 4 * 255 * 16),
         (
             "live-order1",

@@ -1,6 +1,7 @@
 //! Runs the real binary, as a user would.
 
 mod analyze;
+mod arrays;
 mod bad_input;
 mod bit_text;
 mod contexts;

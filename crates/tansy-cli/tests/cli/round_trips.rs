@@ -71,7 +71,7 @@ fn verbose_shows_the_size_beside_the_entropy() {
     // Shares of 1/2, 1/4, 1/8 and 1/8 make 1.75 bits a byte.
     let data = b"aaaabbcd".repeat(400_000);
     let folder = Folder::with(&[("a", &data), ("empty", b"")]);
-    let len = indicatif::HumanCount(tansy::compress(&data).len() as u64);
+    let len = indicatif::HumanCount(folder.run("-c a").succeeds().len() as u64);
     let entropy = "; order-0 entropy 700,000 bytes (1.750 bits/byte)\n";
     folder.run("compress -v a").exits(0, &format!("a: 3,200,000 -> {len} bytes ("));
     folder.run("compress -vf a").exits(0, entropy);

@@ -12,7 +12,7 @@ fn wrong_usage_exits_2_and_touches_nothing() {
         ("compress a b -o out", "-o takes one input"),
         ("compress a -c -o out", "cannot be used with"),
         ("compress a --codec zip", "possible values: auto, rans"),
-        ("compress a --context order2", "expected none, order1, or stride:N"),
+        ("compress a --context order2", "none, order1, or stride:N"),
         ("compress a --context stride:0", "from 1 to 255"),
         ("compress a --context stride:256", "from 1 to 255"),
         ("compress a --context order1 --codec bits", "--codec bits has no contexts"),

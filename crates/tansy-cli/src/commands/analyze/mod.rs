@@ -73,7 +73,8 @@ impl Args {
         let plot_file = self.open_plot()?;
         let symbol = if self.bit_text { Symbol::Bit } else { Symbol::Byte };
         let sample = Sample::read(input, symbol, self.limit.get()).blame(&name)?;
-        let candidates = Candidate::all(Options::new().backend(backend).bit_text(self.bit_text));
+        let options = Options::new().backend(backend).bit_text(self.bit_text);
+        let candidates = Candidate::all(options, &sample.data, self.bit_text);
         let trials = Trial::run_all(&candidates, &sample.data, backend).blame(&name)?;
         if let Some(mut file) = plot_file {
             let profile = Profile::measure(&sample, &Trial::worth_plotting(&trials));

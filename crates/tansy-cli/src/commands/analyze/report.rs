@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::sample::{Sample, Symbol};
 use super::trial::Trial;
 use crate::input::Source;
-use crate::text;
+use crate::{text, transforms};
 
 #[derive(Debug)]
 pub struct Report {
@@ -57,6 +57,12 @@ impl Report {
                 .map(|time| or_dash(self.speed(time).map(|speed| format!("{:.1}", speed / 1e6))));
             table += &self.row(&trial.name, self.sizes(8.0 * trial.compressed_len as f64), speeds);
         }
+        for trial in &self.trials {
+            let names: Vec<_> = trial.summary.transforms().map(|(name, _)| name).collect();
+            if !names.is_empty() {
+                table += &format!("  Transforms of {}: {}.\n", trial.name, names.join(", "));
+            }
+        }
         table + "  " + &self.advice() + "\n"
     }
 
@@ -102,6 +108,7 @@ impl Report {
                 "compressed_bytes": trial.compressed_len,
                 "encode_symbols_per_second": self.speed(trial.encode).map(f64::round),
                 "decode_symbols_per_second": self.speed(trial.decode).map(f64::round),
+                "transforms": transforms::as_json(&trial.summary),
             })
         });
         json!({

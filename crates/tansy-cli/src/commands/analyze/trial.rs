@@ -3,7 +3,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use tansy::{Backend, Compressor, Context, Decompressor};
+use tansy::{Backend, Compressor, Context, Decompressor, Summary};
 
 use super::candidate::Candidate;
 use crate::error::Cause;
@@ -19,6 +19,7 @@ pub struct Trial {
     pub candidate: Candidate,
     pub name: String,
     pub compressed_len: u64,
+    pub summary: Summary,
     pub encode: Duration,
     pub decode: Duration,
 }
@@ -79,6 +80,7 @@ impl Run {
                 candidate: *candidate,
                 name,
                 compressed_len: 0,
+                summary: Summary::default(),
                 encode: Duration::MAX,
                 decode: Duration::MAX,
             },
@@ -101,6 +103,8 @@ impl Run {
         self.best.decode = self.best.decode.min(middle.elapsed());
         self.best.encode = self.best.encode.min(middle - start);
         self.best.compressed_len = frame_len as u64;
+        let Ok(summary) = tansy::inspect(&frame[..frame_len]) else { return Ok(false) };
+        self.best.summary = summary;
         Ok(decoded[..len] == *data)
     }
 }
