@@ -243,48 +243,47 @@ fn merge<W: Word>(
         )?,
         Runs::Listed(listed) => {
             used = 0;
-            for start in (0..literals.len()).step_by(GROUP_LEN) {
-                for_each_flag(
-                    start,
-                    flag_listed::<W>(literals, start, listed),
-                    #[inline(always)]
-                    |index| {
-                        used += 1;
-                        merger.repeat(index, length(used - 1)?)
-                    },
-                )?;
-            }
+            for_each_flag(
+                literals.len(),
+                #[inline(always)]
+                |start| flag_listed::<W>(literals, start, listed),
+                #[inline(always)]
+                |index| {
+                    used += 1;
+                    merger.repeat(index, length(used - 1)?)
+                },
+            )?;
         }
     }
     let (last, rest) = (&literals[merger.copied..], &mut merger.values[merger.end..]);
     (last.len() == rest.len() && used == lengths.len()).then(|| rest.copy_from_slice(last))
 }
 
+/// Visits each of `count` indices that `flags` flags, given where a group starts.
 #[inline(always)]
 fn for_each_flag(
-    start: usize,
-    mut flags: u64,
+    count: usize,
+    flags: impl Fn(usize) -> u64,
     mut visit: impl FnMut(usize) -> Option<()>,
 ) -> Option<()> {
-    while flags != 0 {
-        visit(start + flags.trailing_zeros() as usize)?;
-        flags &= flags - 1;
+    for start in (0..count).step_by(GROUP_LEN) {
+        let mut flags = flags(start);
+        while flags != 0 {
+            visit(start + flags.trailing_zeros() as usize)?;
+            flags &= flags - 1;
+        }
     }
     Some(())
 }
 
 #[inline(always)]
-fn for_each_nonzero(lengths: &[[u8; 2]], mut visit: impl FnMut(usize) -> Option<()>) -> Option<()> {
-    for start in (0..lengths.len()).step_by(GROUP_LEN) {
-        let nonzero = flag::<Wrapping<u16>>(lengths, start, |_, len| len.0 != 0);
-        for_each_flag(
-            start,
-            nonzero,
-            #[inline(always)]
-            |index| visit(index),
-        )?;
-    }
-    Some(())
+fn for_each_nonzero(lengths: &[[u8; 2]], visit: impl FnMut(usize) -> Option<()>) -> Option<()> {
+    for_each_flag(
+        lengths.len(),
+        #[inline(always)]
+        |start| flag::<Wrapping<u16>>(lengths, start, |_, len| len.0 != 0),
+        visit,
+    )
 }
 
 struct Merger<'a, W: Word> {

@@ -91,16 +91,17 @@ impl Chooser {
                 }
                 root(number_type.width(), hints)
             }
-            Context::Auto => {
-                let guess = self.guess(backend, content);
-                let (rival, len) =
-                    self.root_with(backend, Width::One, 0, Hints::BYTES, content, SAMPLE_LEN);
-                let is_rival = matches!(rival.choice, Choice::Runs(_))
-                    && (guess.width, guess.choice) != (rival.width, rival.choice);
-                return (guess, is_rival.then_some((rival, len)));
-            }
+            Context::Auto => self.guess(backend, content),
         };
-        (root, None)
+        let has_rival = match options.context {
+            Context::None | Context::Order1 | Context::Stride(_) => false,
+            Context::Numbers(_) => root.width == Width::One,
+            Context::Auto => true,
+        };
+        let rival = has_rival
+            .then(|| self.root_with(backend, Width::One, 0, Hints::BYTES, content, SAMPLE_LEN));
+        let differs = |rival: &Root| (root.width, root.choice) != (rival.width, rival.choice);
+        (root, rival.filter(|(rival, _)| matches!(rival.choice, Choice::Runs(_)) && differs(rival)))
     }
 
     fn root_with(
