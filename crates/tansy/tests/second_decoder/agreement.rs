@@ -24,6 +24,9 @@ impl Setting {
             }
         }
         all.push(Self { options: base.codec(Codec::Adaptive).context(stride(255)), model: None });
+        for context in ["auto", "numbers:u16", "numbers:f32", "numbers:i64:7"] {
+            all.push(Self { options: base.context(context.parse().unwrap()), model: None });
+        }
         for model in [
             StartingModel::for_bytes(&seeded::skewed(999, 3)),
             StartingModel::for_bits(&seeded::packed_bits(999)),
@@ -153,7 +156,7 @@ fn reads_what_the_library_writes() {
             }
         }
     }
-    assert!((0..=9).all(|kind| met.contains(&(kind, false, false))), "{met:?}");
+    assert!((0..=10).all(|kind| met.contains(&(kind, false, false))), "{met:?}");
     for kind in [4, 5, 8, 9] {
         assert!(met.contains(&(kind, true, false)) && met.contains(&(kind, true, true)), "{met:?}");
     }
@@ -249,4 +252,60 @@ fn agrees_on_unusual_frames() {
         compare(&[start, b"\x41", len, b"z"]);
     }
     referee.finish();
+}
+
+/// A node for each tag over 100 values of `w` bytes. Some are invalid at some widths.
+fn trees(w: usize) -> Vec<Vec<u8>> {
+    let stored = [&[0][..], &seeded::noise(100 * w)].concat();
+    let string_len = |len: u8| if 100 * w < 256 { vec![len] } else { vec![len, 0] };
+    let unit = 0.1f64.to_le_bytes();
+    vec![
+        vec![1, 77],
+        vec![2, 3, 1, 0x70, 1],
+        vec![3, 3, 1, 0x70, 1],
+        vec![5, 3, 1, 2, 1, 4, 1, 6],
+        [&[6, 9, 5][..], &string_len(13), &seeded::noise(12), &[3, 1, 8]].concat(),
+        vec![7, 3, 1, 9, 1, 5],
+        vec![8, 7, 1, 1, 90, 1, 1],
+        vec![9, 3, 7, 7, 1, 1, 90, 1, 1],
+        vec![10, 5, 14, 7, 1, 1, 90, 1, 1, 1, 2],
+        [&[11][..], &unit, &[7, 1, 1, 90, 1, 1, 1, 2]].concat(),
+        [&[12][..], &unit, &[7, 1, 1, 90, 1, 1, 1, 2]].concat(),
+        vec![13, 100, 7, 1, 1, 9, 1, 5, 7, 1, 1, 0, 1, 2],
+        vec![14, 9, 3, 1, 8, 1, 14],
+        vec![15, 10, 7, 1, 1, 0, 1, 2, 1, 18],
+        vec![16, 20, 0, 2, 4, 6, 4, 7, 1, 1, 0, 1, 2, 1, 40],
+        [&[14, 2, 0][..], &stored[..1 + 2 * w], &[1, 6]].concat(),
+        [&[8; 15][..], &[1, 3]].concat(),
+        [&[8; 16][..], &[1, 3]].concat(),
+    ]
+}
+
+#[test]
+fn agrees_on_trees_built_by_hand() {
+    let mut referee = Referee::default();
+    let mut accepted_roots = BTreeSet::new();
+    for log in 0..4u8 {
+        let w = 1usize << log;
+        for tree in trees(w) {
+            let len = 100 * w;
+            let payload_len = 1 + tree.len() as u8;
+            let mut frame = b"\xF5an\x12\x4A".to_vec();
+            frame.extend(if len < 128 {
+                vec![len as u8]
+            } else {
+                vec![len as u8 | 0x80, (len >> 7) as u8]
+            });
+            frame.extend(if len <= 256 { vec![payload_len] } else { vec![payload_len, 0] });
+            frame.push(log);
+            frame.extend(&tree);
+            if decode(&frame, None).is_ok() {
+                accepted_roots.insert(tree[0]);
+            }
+            referee.compare(&frame, None);
+            referee.compare_damaged(&frame, None, 400);
+        }
+    }
+    referee.finish();
+    assert!((5..=16).all(|tag| accepted_roots.contains(&tag)), "{accepted_roots:?}");
 }

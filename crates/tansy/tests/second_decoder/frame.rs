@@ -1,7 +1,7 @@
 //! docs/format.md: frames, block headers, live blocks, reset points and starting models.
 
 use crate::input::{Input, Result, require};
-use crate::{adaptive_bits, adaptive_bytes, adaptive_contexts, static_blocks};
+use crate::{adaptive_bits, adaptive_bytes, adaptive_contexts, static_blocks, transforms};
 
 const MAX_BLOCK_LEN: usize = 4 << 20;
 
@@ -94,6 +94,7 @@ fn frame(input: &mut Input, start: Option<&StartingModel>, out: &mut Decoded) ->
             2 | 3 => static_blocks::segmented(header.kind, payload, len)?,
             6 => static_blocks::order1(payload, len)?,
             7 => static_blocks::planes(payload, len, header.stride)?,
+            10 => transforms::content(payload, len)?,
             _ => {
                 let mut model = match previous.take() {
                     Some((old, model))
@@ -127,7 +128,7 @@ fn frame(input: &mut Input, start: Option<&StartingModel>, out: &mut Decoded) ->
 
 fn full_header(input: &mut Input) -> Result<Header> {
     let (kind, digits, last) = (input.bits(5)? as u8, input.bits(1)? == 1, input.bits(2)? == 1);
-    require(kind <= 9, "reserved kind")?;
+    require(kind <= 10, "reserved kind")?;
     let decoded_len = leb128(input)?;
     require(decoded_len <= MAX_BLOCK_LEN, "the block is too long")?;
     require(decoded_len > 0 || (kind == 0 && last), "the block is empty")?;

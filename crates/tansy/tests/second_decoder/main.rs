@@ -13,3 +13,4 @@ mod input;
 #[path = "../seeded/mod.rs"]
 mod seeded;
 mod static_blocks;
+mod transforms;
