@@ -42,6 +42,8 @@ struct Coders {
     transforms: TransformEncoder,
     /// The content in the order in which its kind codes it.
     scratch: Vec<u8>,
+    /// Stands in for an output that is shorter than a stored block.
+    spare: Vec<u8>,
     live: Live<dyn PacketEncoder>,
     model: Option<StartingModel>,
     /// The last live block since the frame's header or reset point.
@@ -131,7 +133,18 @@ impl Coders {
             return self.previous;
         }
         // Any other block must end before a stored one would.
-        let end = out.len().min(stored.size() + content.len() - 1);
+        let end = stored.size() + content.len() - 1;
+        if kind == BlockKind::Transformed && out.len() < end {
+            // A tree that lacks room gives way to another, so the room would decide the bytes.
+            let mut spare = core::mem::take(&mut self.spare);
+            let room = buffer::scratch(&mut spare, end);
+            let header = self.write(header, content, options, room).filter(|header| {
+                stored::encode(&room[..header.size() + header.payload_len], out).is_some()
+            });
+            self.spare = spare;
+            return header;
+        }
+        let end = end.min(out.len());
         self.write(header, content, options, &mut out[..end])
             .or_else(|| self.write(stored, content, options, out))
     }
@@ -146,7 +159,7 @@ impl Coders {
         options: &Options,
         out: &mut [u8],
     ) -> Option<BlockHeader> {
-        let Self { leaves, transforms, scratch, live, model, previous } = self;
+        let Self { leaves, transforms, scratch, live, model, previous, .. } = self;
         let (kind, backend, out) = (header.kind, options.backend, out.get_mut(header.size()..)?);
         let starts_model = !header.shares_model(previous.as_ref());
         let setup = Setup { backend, header: &header, model: model.as_ref(), starts_model };
