@@ -61,8 +61,14 @@ impl Offsets {
             |offset: &usize| costs[*offset] as i64 - costs[(offset + width - 1) % width] as i64;
         let at_rise = (0..width).max_by_key(rise).unwrap_or(0);
         let after_fall = ((0..width).min_by_key(rise).unwrap_or(0) + 1) % width;
-        let leads = if at_rise == after_fall { [at_rise; 3] } else { [0, at_rise, after_fall] };
-        (0..3)
+        let mut leads = [at_rise; 8];
+        // A few random values, such as hashes, are as noisy in every byte, and may start anywhere.
+        if (0..width).all(|offset| 8 * rise(&offset).unsigned_abs() < costs[offset]) {
+            leads = core::array::from_fn(|lead| lead % width);
+        } else if at_rise != after_fall {
+            leads[..3].copy_from_slice(&[0, at_rise, after_fall]);
+        }
+        (0..leads.len())
             .filter(move |&index| !leads[..index].contains(&leads[index]))
             .map(move |index| leads[index])
     }
