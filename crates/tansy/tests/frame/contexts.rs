@@ -5,9 +5,19 @@ use tansy::{Backend, Codec, Compressor, Context, Decompressor, Error, Options, m
 
 use crate::support::{MIB, frame_parts, mixed, noise, skewed};
 
-fn contexts() -> [Context; 6] {
-    ["order1", "stride:1", "stride:2", "stride:3", "stride:8", "stride:255"]
-        .map(|name| name.parse().unwrap())
+fn contexts() -> [Context; 9] {
+    [
+        "order1",
+        "stride:1",
+        "stride:2",
+        "stride:3",
+        "stride:8",
+        "stride:255",
+        "auto",
+        "numbers:u8:5",
+        "numbers:f32",
+    ]
+    .map(|name| name.parse().unwrap())
 }
 
 fn all_options() -> impl Iterator<Item = Options> {

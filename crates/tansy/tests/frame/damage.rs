@@ -1,8 +1,9 @@
 //! Cut, flipped and shuffled frames.
 
 use rand::{Rng, SeedableRng, rngs::SmallRng};
-use tansy::{Backend, Compressor, Decompressor, Error, Options, decompress};
+use tansy::{Backend, Compressor, Context, Decompressor, Error, Options, decompress};
 
+use crate::arrays;
 use crate::support::{MIB, frame_parts, mixed, noise, read_all, skewed};
 
 fn pieces() -> Vec<Vec<u8>> {
@@ -75,12 +76,14 @@ fn without_checksums_back_ends_agree_on_damage_and_stay_usable() {
     let mut decompressors: Vec<_> = Backend::available()
         .map(|backend| Decompressor::new().backend(backend).max_output(MIB as u64))
         .collect();
-    for len in [300, 4096, 70_000] {
-        let data = skewed(len, 5);
-        let frame = Compressor::new(Options::new().checksum(false)).compress(&data);
+    let plain = [300, 4096, 70_000].map(|len| (skewed(len, 5), Context::None));
+    let arrays = arrays::all(4099).into_iter().map(|array| (array.bytes, array.context));
+    for (data, context) in plain.into_iter().chain(arrays) {
+        let (len, options) = (data.len(), Options::new().context(context).checksum(false));
+        let frame = Compressor::new(options).compress(&data);
         for round in 0..600 {
             // Half the rounds aim at the headers and the table.
-            let reach = if round % 2 == 0 { frame.len() } else { 40 };
+            let reach = if round % 2 == 0 { frame.len() } else { frame.len().min(40) };
             let mut damaged = frame.clone();
             for _ in 0..rng.random_range(1..4) {
                 damaged[rng.random_range(0..reach)] ^= rng.random_range(1..=255);

@@ -1,5 +1,6 @@
 //! The frame, through the public API alone.
 
+mod arrays;
 mod auto;
 mod contexts;
 mod damage;
@@ -7,10 +8,12 @@ mod embedding;
 mod format;
 mod live;
 mod memory;
+mod numbers;
 #[cfg(unix)]
 mod page_end;
 mod round_trip;
 mod seeking;
+mod sizes;
 mod splitting;
 mod streams;
 mod support;

@@ -5,22 +5,30 @@ use std::io::{self, Write};
 use allocation_counter::measure;
 use tansy::{Compressor, Decompressor, Error, Options, Reader, Writer, compress, compress_bound};
 
+use crate::arrays;
 use crate::support::{MIB, mixed, noise, skewed};
 
 #[test]
 fn warm_contexts_allocate_nothing() {
-    let inputs = [skewed(4096, 1), mixed(3 * MIB + 100), skewed(300, 2), vec![]];
-    let (mut compressor, mut decompressor) = (Compressor::default(), Decompressor::new());
+    let mut inputs = vec![skewed(4096, 1), mixed(3 * MIB + 100), skewed(300, 2), vec![]];
+    inputs.extend([100_000, 700].into_iter().flat_map(arrays::all).map(|array| array.bytes));
+    for context in ["none", "stride:2", "auto", "numbers:f64", "numbers:i16:250"] {
+        check_warm(Options::new().context(context.parse().unwrap()), &inputs);
+    }
+}
+
+fn check_warm(options: Options, inputs: &[Vec<u8>]) {
+    let (mut compressor, mut decompressor) = (Compressor::new(options), Decompressor::new());
     let (mut frame, mut out) = (vec![0; compress_bound(4 * MIB)], vec![0; 4 * MIB]);
     let mut round = || {
-        for data in &inputs {
+        for data in inputs {
             let len = compressor.compress_into(data, &mut frame).unwrap();
             let len = decompressor.decompress_into(&frame[..len], &mut out).unwrap();
             assert!(out[..len] == *data);
         }
     };
     round();
-    assert_eq!(measure(round).count_total, 0);
+    assert_eq!(measure(round).count_total, 0, "{options:?}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use guarded::Guarded;
 use tansy::{Backend, Codec, Compressor, Decompressor, Options, inspect};
 
+use crate::arrays;
 use crate::support::{noise, skewed};
 
 #[test]
@@ -23,6 +24,9 @@ fn every_kind_of_block_stays_inside_its_slices() {
                 cases.push((chain.clone(), plain.codec(codec).context(context.parse().unwrap())));
             }
         }
+        for array in arrays::all(len) {
+            cases.extend(array.options().map(|it| (array.bytes.clone(), it.checksum(false))));
+        }
         for (data, options) in cases {
             let frame = Compressor::new(options).compress(&data);
             kinds.extend(inspect(&frame[..]).unwrap().blocks().map(|(kind, _)| kind));
@@ -33,7 +37,7 @@ fn every_kind_of_block_stays_inside_its_slices() {
             }
         }
     }
-    assert_eq!(kinds.len(), 10, "{kinds:?}");
+    assert_eq!(kinds.len(), 11, "{kinds:?}");
 }
 
 fn check(

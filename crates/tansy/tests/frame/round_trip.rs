@@ -1,12 +1,13 @@
 //! Whole buffers, there and back.
 
-use tansy::{Backend, Compressor, Decompressor, Error, Options};
+use tansy::{Backend, Compressor, Context, Decompressor, Error, Options};
 use tansy::{compress, compress_bound, decompress};
 
-use crate::support::{MIB, mixed, noise, read_all, skewed};
+use crate::arrays;
+use crate::support::{MIB, mixed, noise, read_all, skewed, transformed_blocks};
 
 /// Checks that `data` makes `frame` and comes back, in exactly the room needed and in no less.
-fn check_exact(data: &[u8], frame: &[u8], options: Options, mut decompressor: Decompressor) {
+pub fn check_exact(data: &[u8], frame: &[u8], options: Options, mut decompressor: Decompressor) {
     let case = format!("{} bytes, {options:?}", data.len());
     let mut compressor = Compressor::new(options);
     let mut out = vec![0xAA; frame.len()];
@@ -68,6 +69,42 @@ fn awkward_statistics() {
 #[test]
 fn any_number_of_threads() {
     check_everywhere(&mixed(7 * MIB + 5), &[0, 2, 3, usize::MAX]);
+}
+
+#[test]
+fn arrays_make_one_frame_on_every_back_end() {
+    for array in [300, 5001, 70_003].into_iter().flat_map(arrays::all) {
+        for options in array.options() {
+            let frame = Compressor::new(options).compress(&array.bytes);
+            for backend in Backend::available() {
+                let decompressor = Decompressor::new().backend(backend);
+                check_exact(&array.bytes, &frame, options.backend(backend), decompressor);
+            }
+        }
+    }
+}
+
+#[test]
+fn arrays_make_one_frame_on_any_number_of_threads() {
+    for array in arrays::all(2 * MIB + 9001).iter().step_by(3) {
+        for options in array.options() {
+            let frame = Compressor::new(options).compress(&array.bytes);
+            assert_eq!(transformed_blocks(&frame), 3, "{}", array.name);
+            check_exact(&array.bytes, &frame, options.threads(3), Decompressor::new().threads(3));
+        }
+    }
+}
+
+#[test]
+fn a_context_remembers_nothing_of_earlier_arrays() {
+    let inputs = [50_000, 3000].map(arrays::all);
+    for context in [Context::Auto, arrays::numbers("f32"), arrays::numbers("u64:3")] {
+        let options = Options::new().context(context);
+        let mut used = Compressor::new(options);
+        for data in inputs.iter().flatten().map(|array| &array.bytes) {
+            assert!(used.compress(data) == Compressor::new(options).compress(data), "{context}");
+        }
+    }
 }
 
 #[test]

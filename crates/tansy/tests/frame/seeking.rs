@@ -5,7 +5,10 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tansy::{Codec, Compressor, Decompressor, Error, Options, SeekReader, StartingModel, compress};
 
-use crate::support::{Flaky, MIB, cause, flushed_frame, frame_parts, mixed, noise, retry, skewed};
+use crate::arrays;
+use crate::support::{
+    Flaky, MIB, cause, flushed_frame, frame_parts, mixed, noise, retry, skewed, transformed_blocks,
+};
 
 fn read_at(reader: &mut (impl Read + Seek), offset: usize, len: usize) -> io::Result<Vec<u8>> {
     let mut out = Vec::new();
@@ -43,9 +46,17 @@ fn any_range_of_any_frames_reads_as_it_was_written() {
             data.extend(&part);
         }
     }
+    for array in arrays::all(6000) {
+        for options in array.options() {
+            // Most blocks start inside a value.
+            stream.extend(flushed_frame(options, &array.bytes, 2001, 2));
+            data.extend(&array.bytes);
+        }
+    }
+    assert!(transformed_blocks(&stream) > 60);
     let mut reader = SeekReader::new(Cursor::new(&stream)).unwrap();
     let mut rng = SmallRng::seed_from_u64(1);
-    for _ in 0..1500 {
+    for _ in 0..4000 {
         let near = reader.stream_position().unwrap() as usize + rng.random_range(0..600);
         let offset =
             if rng.random() { near.saturating_sub(300) } else { rng.random_range(0..data.len()) };

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read, Seek, Write};
 
 use rand::{Rng, RngCore, SeedableRng, rngs::SmallRng};
-use tansy::{Decompressor, Error, Options, Reader, Writer};
+use tansy::{BlockKind, Decompressor, Error, Options, Reader, Writer};
 
 pub const MIB: usize = 1 << 20;
 
@@ -60,6 +60,12 @@ pub fn flushed_frame(
         writer.write_all(block).unwrap();
     }
     writer.finish().unwrap()
+}
+
+pub fn transformed_blocks(frame: &[u8]) -> u64 {
+    let summary = tansy::inspect(frame).unwrap();
+    let blocks = summary.blocks().filter(|&(kind, _)| kind == BlockKind::Transformed);
+    blocks.map(|(_, totals)| totals.count()).sum()
 }
 
 /// The fault in the data that `error` wraps.

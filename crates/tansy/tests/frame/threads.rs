@@ -7,6 +7,7 @@ use std::{thread, time::Duration};
 use rayon::prelude::*;
 use tansy::{Codec, Compressor, Decompressor, Options, Reader, Receiver, SeekReader, Writer};
 
+use crate::arrays;
 use crate::support::{MIB, mixed, skewed};
 
 /// Long enough for any machine: only a hang reaches it.
@@ -74,8 +75,9 @@ fn every_entry_point_runs_on_a_stack_of_128_kib() {
         for (backend, &codec) in
             tansy::Backend::available().flat_map(|b| Codec::ALL.iter().map(move |c| (b, c)))
         {
-            for (context, len) in
-                ["none", "order1", "stride:2"].into_iter().flat_map(|c| [(c, 500), (c, 150_000)])
+            for (context, len) in ["none", "order1", "stride:2", "auto", "numbers:u16"]
+                .into_iter()
+                .flat_map(|c| [(c, 500), (c, 150_000)])
             {
                 let options = Options::new().backend(backend).codec(codec);
                 let data: Vec<u8> =
@@ -85,6 +87,14 @@ fn every_entry_point_runs_on_a_stack_of_128_kib() {
                     || Decompressor::new().backend(backend),
                     &data,
                 );
+            }
+        }
+        for array in [500, 150_000].into_iter().flat_map(arrays::all) {
+            for (backend, options) in
+                tansy::Backend::available().flat_map(|b| array.options().map(|it| (b, it)))
+            {
+                let decompressor = || Decompressor::new().backend(backend);
+                use_all(options.backend(backend), decompressor, &array.bytes);
             }
         }
     };
