@@ -1,11 +1,12 @@
 //! The second decoder beside the library, on whole frames and on damaged ones.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::Write;
 
-use tansy::{Codec, Compressor, Context, Decompressor, Options, StartingModel, Writer};
+use tansy::{Codec, Compressor, Context, Options, StartingModel, Writer};
 
 use crate::frame::decode;
+use crate::referee::Referee;
 use crate::seeded::{self, Random};
 
 struct Setting {
@@ -57,59 +58,6 @@ impl Setting {
 
     fn stored_model(&self) -> Option<Vec<u8>> {
         self.model.as_ref().map(StartingModel::to_bytes)
-    }
-}
-
-/// Gives streams to both decoders, and keeps one example of each way in which they differ.
-#[derive(Default)]
-struct Referee {
-    accepted: usize,
-    refused: usize,
-    disputes: BTreeMap<String, String>,
-}
-
-impl Referee {
-    fn compare(&mut self, stream: &[u8], model: Option<&StartingModel>) {
-        let mut library =
-            model.into_iter().cloned().fold(Decompressor::new(), Decompressor::starting_model);
-        let stored_model = model.map(StartingModel::to_bytes);
-        let dispute = match (library.decompress(stream), decode(stream, stored_model.as_deref())) {
-            (Ok(ours), Ok(second)) if ours == second.bytes => return self.accepted += 1,
-            (Err(_), Err(_)) => return self.refused += 1,
-            (Ok(_), Ok(_)) => "the bytes differ".into(),
-            (Ok(_), Err(rule)) => format!("only the library accepts: {rule}"),
-            (Err(error), Ok(_)) => format!("only the library refuses: {error}"),
-        };
-        let start = &stream[..stream.len().min(40)];
-        self.disputes.entry(dispute).or_insert(format!("{} bytes from {start:02X?}", stream.len()));
-    }
-
-    fn compare_damaged(&mut self, frame: &[u8], model: Option<&StartingModel>, rounds: usize) {
-        let mut random = Random(frame.len() as u64);
-        for _ in 0..rounds {
-            let mut damaged = frame.to_vec();
-            // Most rules are about the first and the last bytes.
-            let reach = frame.len().min([4, 16, 48, usize::MAX][random.below(4)]);
-            let offset = random.below(reach);
-            let at = if random.below(4) == 0 {
-                frame.len() - 1 - offset
-            } else {
-                (4 + offset) % frame.len()
-            };
-            match random.below(10) {
-                0 => damaged[at] = random.word() as u8,
-                1 => damaged[at] = 0,
-                2 => damaged.insert(at, damaged[at]),
-                3 => drop(damaged.remove(at)),
-                _ => damaged[at] ^= 1 << random.below(8),
-            }
-            self.compare(&damaged, model);
-        }
-    }
-
-    fn finish(self) {
-        assert!(self.disputes.is_empty(), "{:#?}", self.disputes);
-        assert!(self.accepted > 0 && self.refused > 0, "only one outcome was tried");
     }
 }
 
@@ -252,60 +200,4 @@ fn agrees_on_unusual_frames() {
         compare(&[start, b"\x41", len, b"z"]);
     }
     referee.finish();
-}
-
-/// A node for each tag over 100 values of `w` bytes. Some are invalid at some widths.
-fn trees(w: usize) -> Vec<Vec<u8>> {
-    let stored = [&[0][..], &seeded::noise(100 * w)].concat();
-    let string_len = |len: u8| if 100 * w < 256 { vec![len] } else { vec![len, 0] };
-    let unit = 0.1f64.to_le_bytes();
-    vec![
-        vec![1, 77],
-        vec![2, 3, 1, 0x70, 1],
-        vec![3, 3, 1, 0x70, 1],
-        vec![5, 3, 1, 2, 1, 4, 1, 6],
-        [&[6, 9, 5][..], &string_len(13), &seeded::noise(12), &[3, 1, 8]].concat(),
-        vec![7, 3, 1, 9, 1, 5],
-        vec![8, 7, 1, 1, 90, 1, 1],
-        vec![9, 3, 7, 7, 1, 1, 90, 1, 1],
-        vec![10, 5, 14, 7, 1, 1, 90, 1, 1, 1, 2],
-        [&[11][..], &unit, &[7, 1, 1, 90, 1, 1, 1, 2]].concat(),
-        [&[12][..], &unit, &[7, 1, 1, 90, 1, 1, 1, 2]].concat(),
-        vec![13, 100, 7, 1, 1, 9, 1, 5, 7, 1, 1, 0, 1, 2],
-        vec![14, 9, 3, 1, 8, 1, 14],
-        vec![15, 10, 7, 1, 1, 0, 1, 2, 1, 18],
-        vec![16, 20, 0, 2, 4, 6, 4, 7, 1, 1, 0, 1, 2, 1, 40],
-        [&[14, 2, 0][..], &stored[..1 + 2 * w], &[1, 6]].concat(),
-        [&[8; 15][..], &[1, 3]].concat(),
-        [&[8; 16][..], &[1, 3]].concat(),
-    ]
-}
-
-#[test]
-fn agrees_on_trees_built_by_hand() {
-    let mut referee = Referee::default();
-    let mut accepted_roots = BTreeSet::new();
-    for log in 0..4u8 {
-        let w = 1usize << log;
-        for tree in trees(w) {
-            let len = 100 * w;
-            let payload_len = 1 + tree.len() as u8;
-            let mut frame = b"\xF5an\x12\x4A".to_vec();
-            frame.extend(if len < 128 {
-                vec![len as u8]
-            } else {
-                vec![len as u8 | 0x80, (len >> 7) as u8]
-            });
-            frame.extend(if len <= 256 { vec![payload_len] } else { vec![payload_len, 0] });
-            frame.push(log);
-            frame.extend(&tree);
-            if decode(&frame, None).is_ok() {
-                accepted_roots.insert(tree[0]);
-            }
-            referee.compare(&frame, None);
-            referee.compare_damaged(&frame, None, 400);
-        }
-    }
-    referee.finish();
-    assert!((5..=16).all(|tag| accepted_roots.contains(&tag)), "{accepted_roots:?}");
 }

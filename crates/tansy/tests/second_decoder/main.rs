@@ -10,7 +10,9 @@ mod adaptive_contexts;
 mod agreement;
 mod frame;
 mod input;
+mod referee;
 #[path = "../seeded/mod.rs"]
 mod seeded;
 mod static_blocks;
 mod transforms;
+mod trees;
