@@ -19,7 +19,8 @@ pub const fn index_width(entries: usize) -> Width {
 /// Fills `values` with the entry that each index names.
 ///
 /// # Errors
-/// [`Error::Lengths`] unless there is one index for each value; [`Error::Damaged`] if one is too large.
+/// [`Error::Lengths`] unless there are at most [`MAX_ENTRIES`] whole entries, and one index for each
+/// value; [`Error::Damaged`] if an index is too large.
 pub fn look_up(
     backend: Backend,
     width: Width,
@@ -41,9 +42,8 @@ pub fn look_up(
         }
         Some(())
     }
-    let index_bytes = index_width(entries.len() / width.bytes()).bytes();
-    let count = values.len() / width.bytes();
-    if count * width.bytes() != values.len() || count * index_bytes != indices.len() {
+    let (entry_count, count) = (width.count(entries)?, width.count(values)?);
+    if entry_count > MAX_ENTRIES || count * index_width(entry_count).bytes() != indices.len() {
         return Err(Error::Lengths);
     }
     for_width!(backend, width, look_up(entries, indices, values)).ok_or(Error::Damaged)
@@ -80,9 +80,9 @@ struct Found {
 
 #[cfg(feature = "alloc")]
 impl Builder {
-    /// Writes an index for each whole value at the start of `indices`, which needs room for two
-    /// bytes each, and returns the entries. `None` if there is less room, or there are more than
-    /// `max_entries` distinct values, or too many share a hash.
+    /// Writes an index for each value at the start of `indices`, which needs room for two bytes
+    /// each, and returns the entries. `None` if there is less room, the last value is partial,
+    /// there are more than `max_entries` distinct values, or too many share a hash.
     pub fn split(
         &mut self,
         backend: Backend,
@@ -92,7 +92,7 @@ impl Builder {
         values: &[u8],
         indices: &mut [u8],
     ) -> Option<&[u8]> {
-        let count = values.len() / width.bytes();
+        let count = width.count(values).ok()?;
         let indices = indices.get_mut(..2 * count)?;
         let max_entries = max_entries.min(MAX_ENTRIES).min(count);
         for_width!(backend, width, collect(self, max_entries, values, indices.as_chunks_mut().0))?;

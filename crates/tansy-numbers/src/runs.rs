@@ -65,7 +65,7 @@ impl Runs {
         literals: &mut [u8],
         lengths: &mut [u8],
     ) -> Result<RunCounts, Error> {
-        check_whole(width, values, &[])?;
+        width.count(values)?;
         for_width!(backend, width, split(self, values, literals, lengths.as_chunks_mut().0))
             .ok_or(Error::Lengths)
     }
@@ -82,15 +82,10 @@ impl Runs {
         lengths: &[u8],
         values: &mut [u8],
     ) -> Result<(), Error> {
-        check_whole(width, values, literals)?;
-        check_whole(Width::Two, lengths, &[])?;
+        width.count(values).and(width.count(literals)).and(Width::Two.count(lengths))?;
         for_width!(backend, width, merge(self, literals, lengths.as_chunks().0, values))
             .ok_or(Error::Damaged)
     }
-}
-
-fn check_whole(width: Width, a: &[u8], b: &[u8]) -> Result<(), Error> {
-    if (a.len() | b.len()).is_multiple_of(width.bytes()) { Ok(()) } else { Err(Error::Lengths) }
 }
 
 /// Flags the values from `start` on that pass `test`, which is given the value before too.

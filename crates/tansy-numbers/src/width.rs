@@ -3,6 +3,8 @@
 use core::num::Wrapping;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Shl, Shr, Sub};
 
+use crate::Error;
+
 /// The size of each value in a slice of bytes. Values are little-endian and need no alignment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Width {
@@ -42,6 +44,13 @@ impl Width {
     #[inline]
     pub const fn signed(self, value: u64) -> i64 {
         (value << (64 - self.bits())) as i64 >> (64 - self.bits())
+    }
+
+    /// How many values `bytes` holds, unless the last is partial.
+    #[inline]
+    pub(crate) fn count(self, bytes: &[u8]) -> Result<usize, Error> {
+        let is_whole = bytes.len().is_multiple_of(self.bytes());
+        if is_whole { Ok(bytes.len() / self.bytes()) } else { Err(Error::Lengths) }
     }
 }
 

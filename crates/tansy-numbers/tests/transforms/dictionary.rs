@@ -34,7 +34,7 @@ fn bad_lengths_are_refused() {
     };
     assert_eq!([[0, 0, 0], [2, 2, 4], [131_072, 4, 4]].map(look_up), [Ok(()); 3]);
     assert_eq!(look_up([0, 1, 2]), Err(Error::Damaged));
-    for lens in [[2, 1, 4], [2, 3, 4], [2, 2, 5], [514, 2, 4]] {
+    for lens in [[2, 1, 4], [2, 3, 4], [2, 2, 5], [514, 2, 4], [3, 2, 4], [131_074, 4, 4]] {
         assert_eq!(look_up(lens), Err(Error::Lengths), "{lens:?}");
     }
 }
@@ -120,10 +120,12 @@ mod builder {
     }
 
     #[test]
-    fn indices_need_two_bytes_each() {
-        let mut builder = Builder::default();
-        let found =
-            builder.split(Backend::detect(), Width::One, Order::Value, 9, &[1; 4], &mut [0; 7]);
-        assert_eq!(found, None);
+    fn too_little_room_and_a_partial_value_are_refused() {
+        let (mut builder, backend) = (Builder::default(), Backend::detect());
+        for (len, room) in [(8, 7), (7, 8)] {
+            let (values, mut indices) = (vec![1; len], vec![0; room]);
+            let found = builder.split(backend, Width::Two, Order::Value, 9, &values, &mut indices);
+            assert_eq!(found, None);
+        }
     }
 }
