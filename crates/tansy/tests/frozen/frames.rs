@@ -10,7 +10,7 @@ use crate::{Cases, Outcome, same};
 type Source = fn(usize) -> Vec<u8>;
 type Send = fn(Compressor, &[u8]) -> Outcome<Vec<u8>>;
 
-fn whole(mut compressor: Compressor, data: &[u8]) -> Outcome<Vec<u8>> {
+pub fn whole(mut compressor: Compressor, data: &[u8]) -> Outcome<Vec<u8>> {
     Ok(compressor.compress(data))
 }
 
@@ -33,17 +33,19 @@ fn flushed(compressor: Compressor, mut data: &[u8]) -> Outcome<Vec<u8>> {
     Ok(writer.finish()?)
 }
 
+pub fn add_frame(cases: &mut Cases, name: &str, options: Options, send: Send, data: Vec<u8>) {
+    cases.add(
+        &format!("frame-{name}.ans"),
+        data,
+        move |data, backend| send(Compressor::new(options.backend(backend)), data),
+        |data, frozen| {
+            same(&Decompressor::new().backend(frozen.backend).decompress(frozen.bytes)?, data)
+        },
+    );
+}
+
 pub fn add(cases: &mut Cases) -> Outcome<()> {
-    let mut frame = |name: &str, options: Options, send: Send, data: Vec<u8>| {
-        cases.add(
-            &format!("frame-{name}.ans"),
-            data,
-            move |data, backend| send(Compressor::new(options.backend(backend)), data),
-            |data, frozen| {
-                same(&Decompressor::new().backend(frozen.backend).decompress(frozen.bytes)?, data)
-            },
-        );
-    };
+    let mut frame = |name: &str, options, send, data| add_frame(cases, name, options, send, data);
     let checked = Options::new();
     let unchecked = checked.checksum(false);
     frame("empty", checked, whole, Vec::new());

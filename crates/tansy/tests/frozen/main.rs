@@ -4,7 +4,8 @@
 //! `every_frozen_stream_decodes` fails, users' data no longer decodes: mend the library.
 //!
 //! If only `encoders_write_the_newest_streams` fails, an encoder has changed its choices. Where
-//! that is meant, and for new cases, add a name to `FOLDERS` and fill that folder with
+//! that is meant, add a name to the `folders` of its group. New cases get a new group in `GROUPS`.
+//! Then fill the new folder with
 //!
 //! ```sh
 //! TANSY_FREEZE=v2 cargo test -p tansy --test frozen -- --ignored
@@ -18,6 +19,7 @@ mod models;
 #[path = "../seeded/mod.rs"]
 mod seeded;
 mod tables;
+mod transforms;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -25,8 +27,24 @@ use std::path::{Path, PathBuf};
 
 use tansy::Backend;
 
-/// Oldest first.
-const FOLDERS: &[&str] = &["v1"];
+/// Cases that are frozen together.
+struct Group {
+    /// Oldest first.
+    folders: &'static [&'static str],
+    cases: &'static [fn(&mut Cases) -> Outcome<()>],
+    /// Whether the encoders must still write the bytes that the last folder has under a name. Not
+    /// where they choose transforms, since that choice may improve.
+    is_pinned: fn(&str) -> bool,
+}
+
+const GROUPS: &[Group] = &[
+    Group {
+        folders: &["v1"],
+        cases: &[frames::add, tables::add, models::add, adaptive::add, binary::add],
+        is_pinned: |name| name != "frame-auto-flushed.ans",
+    },
+    Group { folders: &["v1-transforms"], cases: &[transforms::add], is_pinned: |_| false },
+];
 /// Lists a folder's streams with their CRCs, so that a lost or altered one is noticed.
 const INDEX: &str = "index.txt";
 
@@ -49,9 +67,9 @@ type Check = dyn Fn(Frozen) -> Outcome<()>;
 struct Cases(BTreeMap<String, (Box<Encode>, Box<Check>)>);
 
 impl Cases {
-    fn all() -> Self {
+    fn of(group: &Group) -> Self {
         let mut cases = Self::default();
-        for add in [frames::add, tables::add, models::add, adaptive::add, binary::add] {
+        for add in group.cases {
             add(&mut cases).unwrap();
         }
         cases
@@ -100,6 +118,10 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen")
 }
 
+fn folders() -> impl Iterator<Item = &'static str> {
+    GROUPS.iter().flat_map(|group| group.folders).copied()
+}
+
 fn streams(folder: &str) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(root().join(folder)).unwrap().map(Result::unwrap);
     entries
@@ -119,8 +141,8 @@ fn no_stream_is_missing_altered_or_unlisted() {
     let entries = fs::read_dir(root()).unwrap().map(Result::unwrap);
     let on_disk: BTreeSet<_> =
         entries.filter(|entry| entry.path().is_dir()).map(|entry| entry.file_name()).collect();
-    assert_eq!(on_disk, FOLDERS.iter().map(Into::into).collect());
-    for folder in FOLDERS {
+    assert_eq!(on_disk, folders().map(Into::into).collect());
+    for folder in folders() {
         let listed = fs::read_to_string(root().join(folder).join(INDEX)).unwrap();
         let found = index(&streams(folder));
         let [listed, found] = [&listed, &found].map(|text| text.lines().collect::<BTreeSet<_>>());
@@ -131,8 +153,11 @@ fn no_stream_is_missing_altered_or_unlisted() {
 
 #[test]
 fn every_frozen_stream_decodes() {
-    let (cases, mut failures) = (Cases::all(), Vec::new());
-    for folder in FOLDERS {
+    let mut failures = Vec::new();
+    for (group, folder) in
+        GROUPS.iter().flat_map(|group| group.folders.iter().map(move |folder| (group, folder)))
+    {
+        let cases = Cases::of(group);
         for (name, bytes) in &streams(folder) {
             let (_, check) = cases.0.get(name).unwrap_or_else(|| panic!("{name} has no case"));
             for backend in Backend::available() {
@@ -147,12 +172,18 @@ fn every_frozen_stream_decodes() {
 
 #[test]
 fn encoders_write_the_newest_streams() {
-    let (newest, mut failures) = (streams(FOLDERS.last().unwrap()), Vec::new());
-    for (name, (encode, _)) in &Cases::all().0 {
-        let frozen = newest.get(name).unwrap_or_else(|| panic!("{name} is not frozen"));
-        for backend in Backend::available() {
-            if encode(backend).unwrap() != *frozen {
-                failures.push(format!("{name} on {backend:?}"));
+    let mut failures = Vec::new();
+    for group in GROUPS {
+        let newest = streams(group.folders.last().unwrap());
+        for (name, (encode, _)) in &Cases::of(group).0 {
+            let frozen = newest.get(name).unwrap_or_else(|| panic!("{name} is not frozen"));
+            // Whatever is chosen, every back end must choose it.
+            let expected =
+                if (group.is_pinned)(name) { frozen } else { &encode(Backend::SCALAR).unwrap() };
+            for backend in Backend::available() {
+                if encode(backend).unwrap() != *expected {
+                    failures.push(format!("{name} on {backend:?}"));
+                }
             }
         }
     }
@@ -162,7 +193,7 @@ fn encoders_write_the_newest_streams() {
 #[test]
 fn every_block_kind_is_frozen() {
     let mut frozen = BTreeSet::new();
-    for (name, bytes) in streams(FOLDERS.last().unwrap()) {
+    for (name, bytes) in folders().flat_map(streams) {
         if name.ends_with(".ans") {
             frozen.extend(tansy::inspect(&bytes[..]).unwrap().blocks().map(|(kind, _)| kind as u8));
         }
@@ -178,14 +209,15 @@ fn every_block_kind_is_frozen() {
 #[test]
 #[ignore = "writes the new folder that TANSY_FREEZE names"]
 fn freeze() {
-    let Some(name) = std::env::var_os("TANSY_FREEZE") else {
-        panic!("set TANSY_FREEZE to the name of a new folder");
+    let name = std::env::var("TANSY_FREEZE").unwrap_or_default();
+    let Some(group) = GROUPS.iter().find(|group| group.folders.contains(&&*name)) else {
+        panic!("set TANSY_FREEZE to the name of a new folder in GROUPS");
     };
     let encode = |(name, (encode, _)): (String, (Box<Encode>, _))| {
         let bytes = encode(Backend::SCALAR).unwrap_or_else(|error| panic!("{name}: {error}"));
         (name, bytes)
     };
-    let streams = Cases::all().0.into_iter().map(encode).collect();
+    let streams = Cases::of(group).0.into_iter().map(encode).collect();
     let folder = root().join(name);
     fs::create_dir(&folder).expect("a frozen folder is never overwritten");
     fs::write(folder.join(INDEX), index(&streams)).unwrap();

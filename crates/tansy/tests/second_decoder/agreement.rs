@@ -148,6 +148,22 @@ fn reads_the_frozen_frames_and_finds_every_header_form() {
 }
 
 #[test]
+fn reads_the_frozen_trees_and_finds_every_tag() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/v1-transforms");
+    let mut tags = BTreeSet::new();
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.extension().is_some_and(|suffix| suffix == "ans") {
+            let frame = std::fs::read(&path).unwrap();
+            let decoded = decode(&frame, None).unwrap_or_else(|rule| panic!("{path:?}: {rule}"));
+            assert!(decoded.bytes == tansy::decompress(&frame).unwrap(), "{path:?}");
+            assert!(!decoded.tags.is_empty(), "{path:?} has no tree");
+            tags.extend(decoded.tags);
+        }
+    }
+    assert_eq!(tags, (0..=16).collect());
+}
+
+#[test]
 fn agrees_on_damaged_frames() {
     let mut referee = Referee::default();
     for setting in Setting::all(false) {

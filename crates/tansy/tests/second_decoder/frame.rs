@@ -1,5 +1,7 @@
 //! docs/format.md: frames, block headers, live blocks, reset points and starting models.
 
+use std::collections::BTreeSet;
+
 use crate::input::{Input, Result, require};
 use crate::{adaptive_bits, adaptive_bytes, adaptive_contexts, static_blocks, transforms};
 
@@ -38,6 +40,8 @@ pub struct Decoded {
     pub bytes: Vec<u8>,
     pub headers: Vec<Header>,
     pub reset_points: usize,
+    /// Of the nodes in transformed blocks.
+    pub tags: BTreeSet<u8>,
 }
 
 pub fn decode(stream: &[u8], stored_model: Option<&[u8]>) -> Result<Decoded> {
@@ -94,7 +98,7 @@ fn frame(input: &mut Input, start: Option<&StartingModel>, out: &mut Decoded) ->
             2 | 3 => static_blocks::segmented(header.kind, payload, len)?,
             6 => static_blocks::order1(payload, len)?,
             7 => static_blocks::planes(payload, len, header.stride)?,
-            10 => transforms::content(payload, len)?,
+            10 => transforms::content(payload, len, &mut out.tags)?,
             _ => {
                 let mut model = match previous.take() {
                     Some((old, model))

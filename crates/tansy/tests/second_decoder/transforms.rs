@@ -1,14 +1,17 @@
 //! docs/format-transforms.md: the tree of a transformed block.
 
+use std::collections::BTreeSet;
+
 use crate::input::{Input, Result, require};
 use crate::static_blocks;
 
-pub fn content(payload: &[u8], len: usize) -> Result<Vec<u8>> {
+/// Adds the tags that it meets to `tags`.
+pub fn content(payload: &[u8], len: usize, tags: &mut BTreeSet<u8>) -> Result<Vec<u8>> {
     let mut input = Input::new(payload);
     let (w, lead) = (1 << input.bits(2)?, input.bits(6)? as usize);
     require(lead < w && lead <= len, "the lead is too long")?;
     let (first, last) = (input.take(lead)?, input.take((len - lead) % w)?);
-    let mut reader = Reader { input, work_left: 64 * len };
+    let mut reader = Reader { input, work_left: 64 * len, tags };
     let values = reader.tree((len - lead) / w, w, Path::default())?;
     reader.input.end()?;
     Ok([first, &to_bytes(&values, w), last].concat())
@@ -47,6 +50,7 @@ impl Path {
 struct Reader<'a> {
     input: Input<'a>,
     work_left: usize,
+    tags: &'a mut BTreeSet<u8>,
 }
 
 impl<'a> Reader<'a> {
@@ -85,10 +89,12 @@ impl<'a> Reader<'a> {
         require(path.nodes <= 16, "the tree is too deep")?;
         self.work_left = self.work_left.checked_sub(n * w).ok_or("the tree is too much work")?;
         let top = 1 << (8 * w - 1);
-        let values = match self.input.bits(8)? as u8 {
+        let tag = self.input.bits(8)? as u8;
+        self.tags.insert(tag);
+        let values = match tag {
             0 => to_values(self.input.take(n * w)?, w),
             1 => vec![self.value(w)?; n],
-            tag @ 2..=4 => {
+            2..=4 => {
                 require(w == 1, "coded values are not bytes")?;
                 let payload = self.string(n)?;
                 let bytes = if tag == 4 {
@@ -135,7 +141,7 @@ impl<'a> Reader<'a> {
                 require(step != 0, "the step is 0")?;
                 self.corrected(n, w, path, |m| base.wrapping_add(m.wrapping_mul(step)))?
             }
-            tag @ (11 | 12) => {
+            11 | 12 => {
                 let u = f64::from_bits(self.input.bits(64)?);
                 require(w >= 4 && u > 0.0 && u.is_normal(), "the unit or its width is invalid")?;
                 self.corrected(n, w, path, |m| {
@@ -153,7 +159,7 @@ impl<'a> Reader<'a> {
                 let entry = |i| entries.get(i as usize).copied().ok_or("an index is too large");
                 self.tree(n, index_width, path)?.into_iter().map(entry).collect::<Result<_>>()?
             }
-            tag @ 14..=16 => self.runs(tag, n, w, path)?,
+            14..=16 => self.runs(tag, n, w, path)?,
             _ => return Err("unknown tag"),
         };
         Ok(values.into_iter().map(|value| cut(value, w)).collect())
