@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: fuzz/run.sh [SECONDS] [TARGET...]
 # Fuzzes each target (default: all) for SECONDS (default: 600), two at a time, with
-# AddressSanitizer and debug assertions. Needs cargo-fuzz and a nightly toolchain.
+# AddressSanitizer and debug assertions. Needs a C++ compiler, for libFuzzer.
 set -euo pipefail
 cd "$(dirname "$0")"
 
@@ -17,9 +17,15 @@ for target; do
     [[ -f fuzz_targets/$target.rs ]] || { echo "no such target: $target" >&2; exit 2; }
 done
 
-host=$(rustc +nightly --print host-tuple)
-nice cargo +nightly fuzz build --fuzz-dir . --target "$host" --target-dir target \
-    --sanitizer address --debug-assertions --codegen-units 16
+flags=(
+    --cfg fuzzing -Zsanitizer=address -Cdebug-assertions -Cpasses=sancov-module
+    -Cllvm-args=-sanitizer-coverage-{level=4,inline-8bit-counters,pc-table,trace-compares}
+)
+# RUSTC_BOOTSTRAP lets a stable compiler take -Z. Naming the target keeps the flags away from build
+# scripts and macros.
+host=$(rustc --print host-tuple)
+RUSTC_BOOTSTRAP=1 RUSTFLAGS="${flags[*]}" \
+    nice cargo build --release --target "$host" --target-dir target "${@/#/--bin=}"
 
 campaign() {
     local target=$1 verdict=ok
@@ -34,7 +40,7 @@ campaign() {
     awk -v target="$target" -v verdict="$verdict" '
         $3 == "cov:" { edges = $4; features = $6 }
         /^stat::number_of_executed_units/ { runs = $2 }
-        END { printf "%-9s %9d executions %6d edges %6d features  %s\n",
+        END { printf "%-10s %9d executions %6d edges %6d features  %s\n",
                      target, runs, edges, features, verdict }' "$log"
     [[ $verdict == ok ]]
 }

@@ -9,7 +9,7 @@ use tansy::{
 };
 
 use crate::check::{Pieces, agreed};
-use crate::{Input, input::MAX_LEN};
+use crate::{Input, arrays, input::MAX_LEN};
 
 const MAX_OUTPUT: u64 = 2 * MAX_LEN as u64;
 const MAX_REJOINS: usize = 8;
@@ -46,14 +46,16 @@ fn stored_model(input: &mut Input) {
 fn options(input: &mut Input) -> Options {
     let most = input.pick(&[4, 4, 16, 255]);
     let stride = Context::Stride(NonZeroU8::MIN.saturating_add(input.below(most) as u8));
+    let numbers = arrays::any_numbers(input);
     Options::new()
         .codec(input.pick(Codec::ALL))
-        .context(input.pick(&[Context::None, Context::Order1, stride]))
+        .context(input.pick(&[Context::None, Context::Order1, stride, Context::Auto, numbers]))
         .checksum(input.below(16) == 15)
 }
 
 fn frame(input: &mut Input) {
-    let (mut message, bit_text) = (input.message(), input.below(8) == 7);
+    let mut message = if input.below(4) == 3 { arrays::array(input).1 } else { input.message() };
+    let bit_text = input.below(8) == 7;
     if bit_text {
         message.iter_mut().for_each(|byte| *byte = b'0' + *byte % 2);
     }

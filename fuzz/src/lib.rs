@@ -5,6 +5,7 @@
 //! stream that was left intact must give the message back.
 
 pub mod adaptive;
+mod arrays;
 #[path = "../../crates/tansy-cli/src/bit_text/mod.rs"]
 mod bit_text;
 mod check;
@@ -14,6 +15,7 @@ pub mod rans;
 mod seeds;
 pub mod symbols;
 pub mod tans;
+pub mod transforms;
 
 pub use input::Input;
 pub use seeds::write_seeds;
