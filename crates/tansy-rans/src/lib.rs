@@ -6,10 +6,20 @@ extern crate alloc;
 
 pub mod block;
 mod error;
+#[cfg(feature = "alloc")]
+pub mod latents;
 pub mod minimal;
 pub mod stack;
 pub mod step;
 pub mod uabs;
+
+cfg_if! {
+    if #[x86] {
+        mod shuffles;
+    }
+}
+
+use tansy_bits::cfg_if;
 
 pub use error::Error;
 pub use tansy_bits::{Backend, BackendError, InstructionSet};

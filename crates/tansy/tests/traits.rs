@@ -63,6 +63,9 @@ hold! {
         byte_estimators::Window<8>, byte_estimators::Decay, byte_estimators::Bayesian;
     [Unwinds + Clone + Eq] adaptive::bytes::Prior, model::Frequencies, tans::fse::Distribution;
     [Unwinds + Clone + Eq + Error] tansy::PayloadError, tansy::Error;
+    [Unwinds + Copy + Eq + Error] rans::latents::Error;
+    [Unwinds + Clone + Eq] rans::latents::Tables;
+    [Unwinds + Clone] rans::latents::Decoder<Vec<u8>>;
     [Unwinds + Clone + Eq + Model] model::Categorical;
     [Unwinds + Clone + Output] range::EachByte<fn(u8)>;
     [Unwinds + Copy] model::Component, tables::Spec;

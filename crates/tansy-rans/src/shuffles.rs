@@ -1,14 +1,13 @@
 //! Byte shuffles that move words between the stream and the lanes that a mask names.
-#![deny(unsafe_code)]
 
 /// A `vpshufb` index that gives zero.
 const ZERO: u8 = 0x80;
 
 #[repr(align(64))]
-pub(super) struct Shuffles<const N: usize>(pub [[u8; N]; 256]);
+pub(crate) struct Shuffles<const N: usize>(pub [[u8; N]; 256]);
 
 /// By the mask of lanes that keep their state: packs the other lanes' words at the vector's end.
-pub(super) static PACK: Shuffles<16> = {
+pub(crate) static PACK: Shuffles<16> = {
     let mut table = [[ZERO; 16]; 256];
     let mut mask = 0;
     while mask < 256 {
@@ -26,7 +25,7 @@ pub(super) static PACK: Shuffles<16> = {
 };
 
 /// By the mask of lanes that want a word: deals the next words out to them.
-pub(super) static DEAL: Shuffles<32> = {
+pub(crate) static DEAL: Shuffles<32> = {
     let mut table = [[ZERO; 32]; 256];
     let mut mask = 0;
     while mask < 256 {

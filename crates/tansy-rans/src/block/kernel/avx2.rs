@@ -17,8 +17,6 @@ macro_rules! each {
     }};
 }
 
-mod shuffles;
-
 use core::arch::x86_64::*;
 
 use bytemuck::cast;
@@ -31,7 +29,7 @@ use super::{
     scalar::{SlotTable, decode_rows, encode_rows},
 };
 use crate::block::{LOW, MAX_LANES, SLOTS};
-use shuffles::{DEAL, PACK};
+use crate::shuffles::{DEAL, PACK};
 
 /// Proof that the CPU runs these kernels.
 #[derive(Clone, Copy)]
