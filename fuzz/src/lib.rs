@@ -11,6 +11,7 @@ mod bit_text;
 mod check;
 pub mod frame;
 mod input;
+pub mod latents;
 pub mod rans;
 mod seeds;
 pub mod symbols;

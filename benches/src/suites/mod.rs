@@ -6,6 +6,7 @@ mod bits;
 mod checksum;
 mod contexts;
 mod gaussian;
+mod latents;
 mod overview;
 mod paper;
 mod range;
@@ -55,6 +56,7 @@ pub const ALL: &[Suite] = &[
     arrays::SPARSE,
     bits::BITS,
     contexts::CONTEXTS,
+    latents::LATENTS,
     gaussian::GAUSSIAN,
     stack::STACK,
     range::RANGE,

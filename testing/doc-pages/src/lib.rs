@@ -9,6 +9,10 @@ mod how_ans_works {}
 mod arrays {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../../docs/learned.md")]
+mod learned {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../../docs/stack-coder.md")]
 mod stack_coder {}
 

@@ -15,6 +15,7 @@
 mod adaptive;
 mod binary;
 mod frames;
+mod latents;
 mod models;
 #[path = "../seeded/mod.rs"]
 mod seeded;
@@ -38,6 +39,7 @@ struct Group {
 }
 
 const GROUPS: &[Group] = &[
+    Group { folders: &["v1-latents"], cases: &[latents::add], is_pinned: |_| true },
     Group {
         folders: &["v1"],
         cases: &[frames::add, tables::add, models::add, adaptive::add, binary::add],

@@ -10,6 +10,7 @@ mod adaptive_contexts;
 mod agreement;
 mod frame;
 mod input;
+mod latents;
 mod referee;
 #[path = "../seeded/mod.rs"]
 mod seeded;

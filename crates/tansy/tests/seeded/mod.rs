@@ -87,3 +87,24 @@ pub fn packed_bits(len: usize) -> Vec<u8> {
 pub fn digits(len: usize) -> Vec<u8> {
     bits(len).into_iter().map(|bit| b'0' + u8::from(bit)).collect()
 }
+
+/// Signed symbols that spread wider as their index rises, and now and then one of any size.
+pub fn latents(len: usize, tables: usize) -> (Vec<i32>, Vec<u16>) {
+    let mut random = Random(7);
+    let one = |_| {
+        let index = random.below(tables);
+        let size = i32::from(random.geometric(1 + index * index));
+        let symbol = match random.below(200) {
+            0 => random.word() as i32 >> random.below(32),
+            sign => {
+                if sign % 2 == 0 {
+                    size
+                } else {
+                    -size
+                }
+            }
+        };
+        (symbol, index as u16)
+    };
+    (0..len).map(one).unzip()
+}
