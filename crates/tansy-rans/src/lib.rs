@@ -5,6 +5,8 @@
 extern crate alloc;
 
 pub mod block;
+#[cfg(feature = "alloc")]
+pub mod compressai;
 mod error;
 #[cfg(feature = "alloc")]
 pub mod latents;

@@ -66,6 +66,9 @@ hold! {
     [Unwinds + Copy + Eq + Error] rans::latents::Error;
     [Unwinds + Clone + Eq] rans::latents::Tables;
     [Unwinds + Clone] rans::latents::Decoder<Vec<u8>>;
+    [Unwinds + Clone] rans::compressai::Decoder<Vec<u8>>;
+    [Unwinds + Clone + Default] rans::compressai::Encoder;
+    [Unwinds + Clone + rans::compressai::Cdfs] rans::compressai::Slices<Vec<i32>>;
     [Unwinds + Clone + Eq + Model] model::Categorical;
     [Unwinds + Clone + Output] range::EachByte<fn(u8)>;
     [Unwinds + Copy] model::Component, tables::Spec;

@@ -73,6 +73,34 @@ pub enum Error {
         /// The number of tables.
         tables: usize,
     },
+    /// There is not one size for each of CompressAI's CDFs.
+    #[error("there are {sizes} sizes for {tables} tables")]
+    #[non_exhaustive]
+    SizeCount {
+        /// The number of sizes.
+        sizes: usize,
+        /// The number of tables.
+        tables: usize,
+    },
+    /// One of CompressAI's CDFs has no offset, or a size that is missing, under 2 or past its row.
+    #[error(
+        "table {table}, for the symbol at position {position}, needs an offset, and a size from 2 \
+         to the length of its row"
+    )]
+    #[non_exhaustive]
+    SizeOrOffset {
+        /// Which table.
+        table: usize,
+        /// The first symbol that uses it, among those of the call.
+        position: usize,
+    },
+    /// A symbol is more than 2^27 outside its table, which CompressAI's stream cannot hold.
+    #[error("the symbol at position {position} is more than 2^27 outside its table")]
+    #[non_exhaustive]
+    TooFar {
+        /// The first such symbol, among those of the call.
+        position: usize,
+    },
     /// There are more symbols than a stream can hold.
     #[error("the stream would be too long: code fewer symbols at a time")]
     TooLong,
