@@ -91,4 +91,13 @@ pub enum Error {
     /// An escape takes its slots from the likeliest symbol, which must keep one.
     #[error("the likeliest symbol has no slot to spare for an escape")]
     NoRoomForEscape,
+    /// A symbol is listed twice.
+    #[error("the symbol at index {index} repeats an earlier one")]
+    RepeatedSymbol {
+        /// The first such entry.
+        index: usize,
+    },
+    /// The amount to add to each count is negative, NaN or infinite.
+    #[error("the pseudocount is negative or not finite")]
+    Pseudocount,
 }

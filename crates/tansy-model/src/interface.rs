@@ -1,5 +1,7 @@
 //! What the stack and range coders ask of a model.
 
+use core::ops::RangeInclusive;
+
 /// The highest precision of a [`Model`], in bits.
 pub const MAX_PRECISION: u32 = 24;
 
@@ -34,6 +36,10 @@ impl Interval {
 ///
 /// A coder takes a model with each symbol, so it can be a different one every time. A model that
 /// breaks the rules here gives errors or wrong symbols, but never a panic in a coder.
+///
+/// The decoder must have exactly the encoder's models. If they come from floats that differ even in
+/// the last place, it may return wrong symbols and no error: send a checksum of the symbols, or make
+/// the models from integers.
 pub trait Model {
     /// What it is a distribution of.
     type Symbol: Symbol;
@@ -50,6 +56,12 @@ pub trait Model {
     /// The slots of the escape, if there is one. A coder then codes a symbol that has no slots as
     /// the escape, followed by the symbol's raw bits.
     fn escape(&self) -> Option<Interval> {
+        None
+    }
+
+    /// The only symbols that may follow the escape, or `None` for all of their type. In place of its
+    /// raw bits, one of `n` symbols then costs `log2(n)` bits.
+    fn escape_range(&self) -> Option<RangeInclusive<Self::Symbol>> {
         None
     }
 
@@ -84,6 +96,11 @@ impl<M: Model + ?Sized> Model for &M {
     }
 
     #[inline(always)]
+    fn escape_range(&self) -> Option<RangeInclusive<M::Symbol>> {
+        M::escape_range(self)
+    }
+
+    #[inline(always)]
     fn likeliest_start(&self) -> u32 {
         M::likeliest_start(self)
     }
@@ -93,7 +110,7 @@ mod sealed {
     pub trait Sealed {}
 }
 
-/// `bool`, `u8`, `u16` or `i32`.
+/// `bool`, `u8`, `u16`, `u32` or `i32`.
 pub trait Symbol: sealed::Sealed + Copy + Ord + Default + core::fmt::Debug + 'static {
     /// The raw bits that follow an escape.
     const BITS: u32;
@@ -128,5 +145,6 @@ symbols! {
     bool: 1, |bits| bits & 1 == 1;
     u8: 8, |bits| bits as u8;
     u16: 16, |bits| bits as u16;
+    u32: 32, |bits| bits;
     i32: 32, |bits| bits as i32;
 }

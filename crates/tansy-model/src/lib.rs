@@ -8,6 +8,7 @@ pub mod bit_estimators;
 pub mod byte_estimators;
 mod distributions;
 mod error;
+mod escape_code;
 mod fit;
 mod frequencies;
 mod header;
@@ -21,9 +22,12 @@ mod size_estimate;
 #[cfg(feature = "alloc")]
 pub use distributions::Categorical;
 pub use distributions::{
-    Bernoulli, Component, Cumulative, Escaped, Gaussian, Laplace, Logistic, Mixture, Uniform,
+    Bernoulli, Component, Cumulative, Escaped, Float, Gaussian, Laplace, LazyCategorical, Logistic,
+    Mixture, Uniform,
 };
 pub use error::Error;
+#[doc(hidden)]
+pub use escape_code::EscapeCode;
 pub use frequencies::Frequencies;
 pub use histogram::Histogram;
 pub use interface::{Interval, MAX_PRECISION, Model, Symbol};

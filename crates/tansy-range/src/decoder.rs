@@ -1,13 +1,13 @@
 //! Bytes in, symbols out.
 
 use tansy_bits::Backend;
-use tansy_model::{Interval, Model, Symbol};
+use tansy_model::{EscapeCode, Interval, Model};
 
 #[cfg(feature = "alloc")]
 use crate::lookahead::Lookahead;
 use crate::{
     Error,
-    span::{Span, precision_of, raw_chunks},
+    span::{Span, precision_of},
 };
 
 /// Decodes symbols in the order they were coded, given the same models.
@@ -15,6 +15,9 @@ use crate::{
 /// It returns a symbol only if the input settles it, so a message that is cut short gives right
 /// symbols and then [`Error::Truncated`]. A call that fails leaves the decoder as it was before the
 /// symbol at fault.
+///
+/// It cannot tell that a model is not the encoder's. A float that differs in its last place is
+/// enough for wrong symbols without an error, so send a checksum of the symbols with such models.
 #[derive(Clone, Debug)]
 pub struct Decoder<'a> {
     cursor: Cursor<'a>,
@@ -197,21 +200,22 @@ impl<'a> Cursor<'a> {
         model: &M,
         precision: u32,
     ) -> Result<(M::Symbol, Self), Error> {
-        if let Some(symbol) = self.step(precision, |slot| model.symbol(slot))? {
+        if let Some(symbol) = self.step(precision, |slot| Some(model.symbol(slot)))? {
             return Ok((symbol, self));
         }
-        let mut bits = 0;
-        for (shift, width) in raw_chunks::<M::Symbol>() {
-            bits |= self.step(width, |slot| (slot, Interval::new(slot, 1)))? << shift;
+        let code = EscapeCode::of(model).ok_or(Error::InvalidModel)?;
+        let mut offset = 0;
+        for digit in code.digits() {
+            offset += self.step(digit.precision, |slot| digit.owner(slot))?;
         }
-        Ok((Symbol::from_bits(bits), self))
+        Ok((code.symbol(offset).ok_or(Error::Damaged)?, self))
     }
 
     /// Narrows the span to the interval that `owner` gives for the number's slot.
     fn step<T>(
         &mut self,
         precision: u32,
-        owner: impl FnOnce(u32) -> (T, Interval),
+        owner: impl FnOnce(u32) -> Option<(T, Interval)>,
     ) -> Result<T, Error> {
         let (least, most) = window(self.unread);
         // Missing bytes may put `least` below the span although the true number is inside.
@@ -220,7 +224,7 @@ impl<'a> Cursor<'a> {
         if slot >= 1 << precision {
             return Err(Error::Damaged);
         }
-        let (value, interval) = owner(slot as u32);
+        let (value, interval) = owner(slot as u32).ok_or(Error::Damaged)?;
         let part = self.span.narrow(interval, precision).filter(|part| part.contains(number));
         let part = part.ok_or(Error::InvalidModel)?;
         let part = if part.underflows() { part.truncate() } else { part };

@@ -1,11 +1,11 @@
 //! Symbols in, final bytes out.
 
 use tansy_bits::Backend;
-use tansy_model::{Interval, Model, Symbol};
+use tansy_model::{EscapeCode, Interval, Model, Symbol};
 
 use crate::{
     Error, Output,
-    span::{Span, is_valid, precision_of, raw_chunks},
+    span::{Span, is_valid, precision_of},
 };
 
 /// The most bytes that one symbol, escaped or not, or one ending can write.
@@ -51,7 +51,9 @@ impl<O: Output> Encoder<O> {
             self.span = part;
             self.cuts += u64::from(truncated);
         } else {
-            self.escape(symbol, model.escape().ok_or(Error::UnknownSymbol)?, precision)?;
+            let escape = model.escape().ok_or(Error::UnknownSymbol)?;
+            let code = EscapeCode::of(model).ok_or(Error::InvalidModel)?;
+            self.escape(escape, precision, code.spell(symbol).ok_or(Error::UnknownSymbol)?)?;
         }
         self.symbols += 1;
         Ok(())
@@ -187,15 +189,17 @@ impl<O: Output> Encoder<O> {
         Ok(())
     }
 
-    /// Codes the escape and the raw bits with one write, so that all of it happens or none.
+    /// Codes the escape and the symbol's digits with one write, so that all of it happens or none.
     #[cold]
-    fn escape<S: Symbol>(&mut self, symbol: S, escape: Interval, bits: u32) -> Result<(), Error> {
-        let raw = raw_chunks::<S>().map(|(shift, width)| {
-            (Interval::new(symbol.to_bits() >> shift & ((1 << width) - 1), 1), width)
-        });
+    fn escape(
+        &mut self,
+        escape: Interval,
+        bits: u32,
+        digits: impl Iterator<Item = (Interval, u32)>,
+    ) -> Result<(), Error> {
         let (mut span, mut cuts) = (self.span, self.cuts);
         let (mut staged, mut len) = ([0; MAX_SYMBOL_BYTES + 8], 0);
-        for (interval, precision) in [(escape, bits)].into_iter().chain(raw) {
+        for (interval, precision) in [(escape, bits)].into_iter().chain(digits) {
             let (part, truncated) = step(span, interval, precision)?;
             staged[len..len + 8].copy_from_slice(&part.low.to_be_bytes());
             len += part.settled_bytes();

@@ -6,7 +6,7 @@
 //! divide and yet settles nothing. A carrying coder would write `12` and correct it later; this one
 //! gives up the smaller side of the boundary, which costs about a bit at most.
 
-use tansy_model::{Interval, MAX_PRECISION, Model, Symbol};
+use tansy_model::{Interval, MAX_PRECISION, Model};
 
 use crate::Error;
 
@@ -142,10 +142,4 @@ pub(crate) fn precision_of(model: &impl Model) -> Result<u32, Error> {
         bits @ 1..=MAX_PRECISION => Ok(bits),
         bits => Err(Error::Precision(bits)),
     }
-}
-
-/// The raw bits after an escape go in equal chunks, highest first: each one's shift and width.
-pub(crate) fn raw_chunks<S: Symbol>() -> impl Iterator<Item = (u32, u32)> {
-    let width = S::BITS.min(16);
-    (0..S::BITS / width).rev().map(move |chunk| (chunk * width, width))
 }

@@ -97,7 +97,8 @@ hold! {
     [Unwinds + Copy + Eq + Model] model::Bernoulli, model::Cumulative,
         model::Escaped<model::Uniform>, model::Uniform;
     [Unwinds + Copy + Format] rans::minimal::Minimal, rans::stack::Bytes, rans::stack::Words;
-    [Unwinds + Copy + Model] model::Gaussian, model::Laplace, model::Logistic, model::Mixture<2>;
+    [Unwinds + Copy + Model] model::Gaussian, model::Laplace, model::Logistic, model::Mixture<2>,
+        model::LazyCategorical<f32>, model::LazyCategorical<f64>;
     [Unwinds + Copy + Ord + Hash + Display] tansy::BlockKind;
     [Write] tansy::Writer<Vec<u8>>, tansy::AutoFinish<Vec<u8>>;
 }
@@ -110,7 +111,8 @@ hold! {
     [From<tansy::Error>] io::Error;
     [From<model::Gaussian> + From<model::Laplace> + From<model::Logistic>] model::Component;
     [bits::Word] u8, u16, u32, u64;
-    [model::Symbol] bool, u8, u16, i32;
+    [model::Symbol] bool, u8, u16, u32, i32;
+    [model::Float] f32, f64;
     [tables::TableIndex + rans::block::TableIndex] u8, u16;
     [Model] &model::Gaussian;
     [Output] Vec<u8>, &mut Vec<u8>;

@@ -13,7 +13,7 @@ const LOOKUP_BITS: u32 = 12;
 /// Symbols are the indices of the slice that it is made from, unless
 /// [`with_symbols`](Self::with_symbols) names others. A symbol whose count or probability is zero
 /// gets no slots; every other gets at least one. For a new table with each symbol, [`Cumulative`]
-/// is cheaper to make.
+/// and [`LazyCategorical`](crate::LazyCategorical) are cheaper to make.
 ///
 /// ```
 /// use tansy_model::{Categorical, Interval, Model};
@@ -75,6 +75,24 @@ impl<S: Symbol> Categorical<S> {
         Self::from_cumulative(&table)
     }
 
+    /// Like [`from_counts`](Self::from_counts) with `pseudocount` added to each, so that symbols
+    /// which a sample lacks can still be coded. 1 is Laplace's rule, and 0.5 is Krichevsky and
+    /// Trofimov's.
+    ///
+    /// # Errors
+    /// [`Error::Pseudocount`] if it is negative or not finite, and those of `from_counts`.
+    pub fn from_smoothed_counts(
+        counts: &[u64],
+        pseudocount: f64,
+        precision: u32,
+    ) -> Result<Self, Error> {
+        if !(0.0..=f64::MAX).contains(&pseudocount) {
+            return Err(Error::Pseudocount);
+        }
+        let weights: Vec<_> = counts.iter().map(|&count| count as f64 + pseudocount).collect();
+        Self::from_probabilities(&weights, precision)
+    }
+
     /// Frequencies in proportion to `f32` or `f64` probabilities, which need not sum to 1.
     ///
     /// # Errors
@@ -93,6 +111,33 @@ impl<S: Symbol> Categorical<S> {
         Self::from_counts(&weights().map(count).collect::<Vec<_>>(), precision)
     }
 
+    /// Gives `symbols[i]` the probability `probabilities[i]`, as a top-k sampler lists them. The
+    /// pairs may come in any order, and every order gives the same model.
+    ///
+    /// # Errors
+    /// [`Error::WrongLength`] unless there is a symbol for each probability,
+    /// [`Error::RepeatedSymbol`], and those of [`from_probabilities`](Self::from_probabilities).
+    pub fn from_sparse<P: Copy + Into<f64>>(
+        symbols: &[S],
+        probabilities: &[P],
+        precision: u32,
+    ) -> Result<Self, Error> {
+        if symbols.len() != probabilities.len() {
+            return Err(Error::WrongLength { expected: probabilities.len(), found: symbols.len() });
+        }
+        // Before sorting, so that an error has the caller's index.
+        super::largest_weight(probabilities.iter().map(|&probability| probability.into()))?;
+        let mut sorted: Vec<(S, usize)> = symbols.iter().copied().zip(0..).collect();
+        sorted.sort_unstable();
+        let repeats = sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+        if let Some(index) = repeats.map(|pair| pair[1].1).min() {
+            return Err(Error::RepeatedSymbol { index });
+        }
+        let (symbols, probabilities): (Vec<S>, Vec<P>) =
+            sorted.into_iter().map(|(symbol, index)| (symbol, probabilities[index])).unzip();
+        Self::from_probabilities(&probabilities, precision)?.with_symbols(&symbols)
+    }
+
     /// Exactly this table, in which symbol `i` owns the slots `table[i]..table[i + 1]`.
     ///
     /// # Errors
@@ -103,7 +148,8 @@ impl<S: Symbol> Categorical<S> {
         Ok(Self::build(intervals.collect(), checked.precision(), checked.likeliest_start()))
     }
 
-    /// Gives index `i` the symbol `symbols[i]`, for a sparse or signed alphabet.
+    /// Gives index `i` the symbol `symbols[i]`, for a sparse or signed alphabet. For symbols in any
+    /// order, use [`from_sparse`](Self::from_sparse).
     ///
     /// # Errors
     /// [`Error::WrongLength`] unless there is one for each index, and [`Error::SymbolOrder`] unless

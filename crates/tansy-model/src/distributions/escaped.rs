@@ -1,10 +1,12 @@
 //! An escape for any model.
 
+use core::ops::RangeInclusive;
+
 use super::{SLOTS, cumulative::slots_at};
-use crate::{Error, Interval, MAX_PRECISION, Model};
+use crate::{Error, Interval, MAX_PRECISION, Model, Symbol};
 
 /// A model that can code every value of its symbol type: one that has no slots in `M` goes as an
-/// escape and its raw bits.
+/// escape and its raw bits. [`within`](Self::within) makes that cheaper for a known range.
 ///
 /// The precision is 24 bits. The escape's slots come from the end of the likeliest symbol's, which
 /// leaves all others as they are. For a rare escape, that costs about as little as taking from all.
@@ -25,6 +27,8 @@ pub struct Escaped<M> {
     /// What the likeliest symbol keeps.
     donor: Interval,
     escape: Interval,
+    /// The bits of the lowest and the highest symbol that may be escaped.
+    range: Option<[u32; 2]>,
 }
 
 impl<M: Model> Escaped<M> {
@@ -47,7 +51,29 @@ impl<M: Model> Escaped<M> {
         let taken = wanted.clamp(1, whole.frequency() / 2);
         let donor = Interval::new(whole.start(), whole.frequency() - taken);
         let escape = Interval::new(donor.start().wrapping_add(donor.frequency()), taken);
-        Ok(Self { model, shift, donor, escape })
+        Ok(Self { model, shift, donor, escape, range: None })
+    }
+
+    /// Escapes only the symbols in `range`. If it holds `n`, each costs the escape and `log2(n)`
+    /// bits. Symbols that have slots may lie outside it.
+    ///
+    /// ```
+    /// use tansy_model::{Categorical, Escaped};
+    ///
+    /// let top = Categorical::<u32>::from_sparse(&[464, 13, 50_256], &[0.7, 0.2, 0.1], 16)?;
+    /// // Any other token takes 6.6 bits for the escape, and then 15.6 in place of 32.
+    /// let model = Escaped::new(top, 0.01)?.within(0..=50_256)?;
+    /// # Ok::<(), tansy_model::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::EmptySupport`] if the range is empty.
+    #[inline]
+    pub fn within(self, range: RangeInclusive<M::Symbol>) -> Result<Self, Error> {
+        if range.is_empty() {
+            return Err(Error::EmptySupport);
+        }
+        Ok(Self { range: Some([range.start().to_bits(), range.end().to_bits()]), ..self })
     }
 
     #[inline(always)]
@@ -88,6 +114,11 @@ impl<M: Model> Model for Escaped<M> {
     #[inline(always)]
     fn escape(&self) -> Option<Interval> {
         Some(self.escape)
+    }
+
+    #[inline(always)]
+    fn escape_range(&self) -> Option<RangeInclusive<M::Symbol>> {
+        self.range.map(|[low, high]| Symbol::from_bits(low)..=Symbol::from_bits(high))
     }
 
     #[inline(always)]

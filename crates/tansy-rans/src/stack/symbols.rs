@@ -3,13 +3,10 @@
 
 use core::hint::select_unpredictable;
 
-use tansy_model::{Interval, MAX_PRECISION, Model, Symbol};
+use tansy_model::{EscapeCode, Interval, MAX_PRECISION, Model};
 
 use super::{Buffer, Coder, Format, Storage, format::LOW};
 use crate::Error;
-
-/// The raw bits of an escaped symbol go in chunks of at most this many.
-const RAW_CHUNK_BITS: u32 = 16;
 
 /// A model's slots as the coder numbers them. Nothing that a model says is used unchecked.
 #[derive(Clone, Copy)]
@@ -97,21 +94,21 @@ impl<B: Buffer, F: Format> Coder<B, F> {
             return self.put(slots.place(interval)?, slots.precision);
         }
         let escape = slots.place(model.escape().ok_or(Error::UnknownSymbol { index })?)?;
-        self.put_escaped(symbol, escape, slots.precision)
+        let code = EscapeCode::of(model).ok_or(Error::InvalidModel)?;
+        let digits = code.spell(symbol).ok_or(Error::UnknownSymbol { index })?;
+        self.put_escaped(escape, slots.precision, digits)
     }
 
     #[cold]
-    fn put_escaped<S: Symbol>(
+    fn put_escaped(
         &mut self,
-        symbol: S,
         escape: Interval,
         precision: u32,
+        digits: impl DoubleEndedIterator<Item = (Interval, u32)>,
     ) -> Result<(), Error> {
         self.or_undo(|coder| {
-            let width = S::BITS.min(RAW_CHUNK_BITS);
-            for chunk in 0..S::BITS / width {
-                let bits = symbol.to_bits() >> (chunk * width) & ((1 << width) - 1);
-                coder.put(Interval::new(bits, 1), width)?;
+            for (interval, precision) in digits.rev() {
+                coder.put(interval, precision)?;
             }
             coder.put(escape, precision)
         })
@@ -154,7 +151,7 @@ impl<B: Storage, F: Format> Coder<B, F> {
     ///
     /// # Errors
     /// [`Error::Truncated`] if the stack runs out, which a minimal one never does;
-    /// [`Error::Damaged`] for an escaped symbol that needs no escape; [`Error::Precision`] or
+    /// [`Error::Damaged`] for an escaped symbol that needs no escape or is out of range; [`Error::Precision`] or
     /// [`Error::InvalidModel`] for a model that breaks the rules.
     #[inline(always)]
     pub fn pop<M: Model>(&mut self, model: &M) -> Result<M::Symbol, Error> {
@@ -188,14 +185,16 @@ impl<B: Storage, F: Format> Coder<B, F> {
     ) -> Result<M::Symbol, Error> {
         self.or_undo(|coder| {
             coder.take(frequency, offset, precision)?;
-            let width = M::Symbol::BITS.min(RAW_CHUNK_BITS);
-            let mut bits = 0;
-            for _ in 0..M::Symbol::BITS / width {
-                bits = bits << width | coder.state as u32 & ((1 << width) - 1);
-                coder.take(1, 0, width)?;
+            let code = EscapeCode::of(model).ok_or(Error::InvalidModel)?;
+            let mut sum = 0;
+            for digit in code.digits() {
+                let slot = coder.state as u32 & ((1 << digit.precision) - 1);
+                let (value, interval) = digit.owner(slot).ok_or(Error::Damaged)?;
+                coder.take(interval.frequency(), slot - interval.start(), digit.precision)?;
+                sum += value;
             }
+            let symbol = code.symbol(sum).ok_or(Error::Damaged)?;
             // Pushing such a symbol back would not use the escape, so it would not undo this pop.
-            let symbol = M::Symbol::from_bits(bits);
             if model.interval(symbol).is_some() { Err(Error::Damaged) } else { Ok(symbol) }
         })
     }
