@@ -9,8 +9,10 @@ use super::kernel::{self, CHUNK_LEN};
 use super::lane::{LOW, LaneWriter, WORD_BITS};
 use super::tables::{Interval, Lookup, Tables};
 
-/// A lane costs about 3 bits. With this many bytes to each, that is under 0.2%.
-const BYTES_A_LANE: u64 = 200;
+/// A lane costs about 3 bits. With this many bytes to each, that is about 0.1%.
+const BYTES_A_LANE: u64 = 400;
+/// So many lanes more cost less than one state of 64 bits would.
+const FREE_LANES: u64 = 4;
 /// The indexes that the size of the stream is estimated from.
 const SAMPLE_LEN: usize = 256;
 
@@ -86,7 +88,7 @@ fn lanes_for<I: Copy + TryInto<u16>>(
         entropy += u64::from(indexes.table(part * part_len + offset)?.entropy);
     }
     let bytes = entropy.saturating_mul(part_len as u64) >> (16 + 3);
-    let lanes = (bytes / BYTES_A_LANE).min(MAX_LANES as u64) as usize;
+    let lanes = (bytes / BYTES_A_LANE + FREE_LANES).min(MAX_LANES as u64) as usize;
     Ok((lanes >= MIN_LANES).then(|| 1 << lanes.ilog2()))
 }
 

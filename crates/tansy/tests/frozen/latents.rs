@@ -10,7 +10,7 @@ pub fn add(cases: &mut Cases) -> Outcome<()> {
         [&[0.9, 0.1][..], &[1.0, 0.0, 3.0, 1.0], &[1e-9, 2.0, 5.0, 7.0, 5.0, 2.0], &[1.0; 300]];
     let cdfs = [&[0, 65_000, 65_536][..], &[0, 9000, 50_000, 60_000, 65_536]];
     let sets = [
-        ("gaussian", Tables::gaussian(&scales)?, &[0, 1, 100, 4500, 9000, 18_000, 36_000][..]),
+        ("gaussian", Tables::gaussian(&scales)?, &[0, 1, 100, 4500, 14_000, 30_000, 60_000][..]),
         ("laplace", Tables::laplace(&scales)?, &[300]),
         ("logistic", Tables::logistic(&scales)?, &[300]),
         ("pmfs", Tables::from_pmfs(&pmfs, &[0, -2, -3, -150])?, &[300]),

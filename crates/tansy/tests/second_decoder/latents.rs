@@ -150,7 +150,7 @@ fn decode(tables: &[Table], stream: &[u8], indexes: &[u16]) -> Result<Vec<i32>> 
 fn both_decoders_agree_on_latents_whole_and_damaged() {
     let tables = Tables::laplace(&[0.2, 1.0, 3.0, 9.0]).unwrap();
     let (plain, mut random) = (stored_tables(&tables.to_bytes()).unwrap(), Random(1));
-    for len in [0, 1, 100, 4500, 9000, 40_000] {
+    for len in [0, 1, 100, 4500, 14_000, 70_000] {
         let (symbols, indexes) = latents(len, 4);
         let stream = tables.encode(&symbols, &indexes).unwrap();
         assert!(decode(&plain, &stream, &indexes) == Ok(symbols));
