@@ -9,6 +9,7 @@ mod arrays;
 #[path = "../../crates/tansy-cli/src/bit_text/mod.rs"]
 mod bit_text;
 mod check;
+pub mod compressai;
 pub mod frame;
 mod input;
 pub mod latents;

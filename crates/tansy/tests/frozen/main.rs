@@ -14,6 +14,7 @@
 
 mod adaptive;
 mod binary;
+mod compressai;
 mod frames;
 mod latents;
 mod models;
@@ -45,6 +46,7 @@ const GROUPS: &[Group] = &[
         cases: &[frames::add, tables::add, models::add, adaptive::add, binary::add],
         is_pinned: |name| name != "frame-auto-flushed.ans",
     },
+    Group { folders: &["v1-compressai"], cases: &[compressai::add], is_pinned: |_| true },
     Group { folders: &["v1-transforms"], cases: &[transforms::add], is_pinned: |_| false },
 ];
 /// Lists a folder's streams with their CRCs, so that a lost or altered one is noticed.
