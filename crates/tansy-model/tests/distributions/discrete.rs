@@ -145,3 +145,57 @@ proptest! {
         prop_assert_eq!(tiles(&Escaped::new(&owned, 1e-3).unwrap()).len(), expected.len() + 1);
     }
 }
+
+#[test]
+fn sparse_symbols_give_one_model_in_any_order() {
+    let sparse = |symbols: &[u32], row: &[f32]| Categorical::from_sparse(symbols, row, 3);
+    // The three equal symbols cannot have equal shares.
+    let model = sparse(&[u32::MAX, 7, 1 << 31], &[1.0; 3]).unwrap();
+    assert_eq!(tiles(&model), [(Some(7), 2), (Some(1 << 31), 3), (Some(u32::MAX), 3)]);
+    assert_eq!(sparse(&[7, 1 << 31, u32::MAX], &[1.0; 3]), Ok(model));
+    let bytes = Categorical::<u8>::from_sparse(&[200, 3], &[0.75, 0.25], 2).unwrap();
+    assert_eq!(tiles(&bytes), [(Some(3), 1), (Some(200), 3)]);
+
+    assert_eq!(sparse(&[9, 2, 9, 2], &[1.0; 4]), Err(Error::RepeatedSymbol { index: 2 }));
+    assert_eq!(sparse(&[9, 2], &[f32::NAN, 1.0]), Err(Error::Weight { index: 0 }));
+    assert_eq!(sparse(&[9], &[1.0; 2]), Err(Error::WrongLength { expected: 2, found: 1 }));
+    assert_eq!(sparse(&[], &[]), Err(Error::NoSymbols));
+}
+
+#[test]
+fn smoothing_gives_unseen_symbols_their_share() {
+    let smoothed = |counts: &[u64], pseudocount| {
+        Categorical::<u8>::from_smoothed_counts(counts, pseudocount, 4).map(|it| frequencies(&it))
+    };
+    assert_eq!(smoothed(&[5, 0, 0], 1.0), Ok(vec![12, 2, 2]));
+    assert_eq!(smoothed(&[3, 0], 0.5), Ok(vec![14, 2]));
+    assert_eq!(smoothed(&[0, 0], f64::MAX), Ok(vec![8, 8]));
+    assert_eq!(smoothed(&[u64::MAX, 0], 1e-300), Ok(vec![15, 1]));
+    assert_eq!(smoothed(&[3, 0], 0.0), Ok(vec![16]));
+    for bad in [-0.5, f64::NAN, f64::INFINITY] {
+        assert_eq!(smoothed(&[3, 1], bad), Err(Error::Pseudocount));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_long_cumulative_table_finds_its_likeliest_symbol_and_its_first_fall(
+        mut table in prop::collection::vec(0..=256_u32, 1..300),
+        shift in 0..=16,
+        (place, wrong) in (any::<prop::sample::Index>(), any::<u32>()),
+    ) {
+        table.extend([0, 256]);
+        table.sort_unstable();
+        table.iter_mut().for_each(|entry| *entry <<= shift);
+        let likeliest = table.windows(2).rev().max_by_key(|pair| pair[1] - pair[0]).unwrap()[0];
+        prop_assert_eq!(Cumulative::<u32>::new(&table).unwrap().likeliest_start(), likeliest);
+
+        let place = 1 + place.index(table.len() - 2);
+        table[place] = wrong >> (wrong % 32);
+        let fall = (1..table.len()).find(|&index| table[index] < table[index - 1]);
+        let expected = fall.map(|index| Error::CumulativeFalls { index });
+        prop_assert_eq!(Cumulative::<u32>::new(&table).err(), expected);
+    }
+}

@@ -2,6 +2,7 @@
 #![cfg(feature = "alloc")]
 
 mod discrete;
+mod lazy;
 mod quantized;
 
 use proptest::test_runner::{Config, RngSeed};
