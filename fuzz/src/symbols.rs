@@ -3,18 +3,18 @@
 use std::io::Read;
 
 use tansy::model::{
-    self, Bernoulli, Categorical, Component, Cumulative, Escaped, Gaussian, Laplace, Logistic,
-    Mixture, Model, Symbol, Uniform,
+    self, Bernoulli, Categorical, Component, Cumulative, Escaped, Float, Gaussian, Laplace,
+    LazyCategorical, Logistic, Mixture, Model, Symbol, Uniform,
 };
-use tansy::range;
 use tansy::rans::stack::{self, Bytes, Checkpoint, Coder, Format, Words};
 use tansy::rans::{minimal::Minimal, uabs::Uabs};
+use tansy::{Backend, range};
 
 use crate::check::{Pieces, filled};
 use crate::{Input, bit_text::BitText};
 
 pub fn run(input: &mut Input) {
-    match input.below(11) {
+    match input.below(14) {
         0 => normalize(input),
         1 => uabs(input),
         2 => bit_text(input),
@@ -59,6 +59,26 @@ fn with_model(input: &mut Input, case: usize) -> Result<(), model::Error> {
             let model = Escaped::new(Laplace::new(mean, scale, support)?, input.float())?;
             code(input, &model);
         }
+        10 => {
+            let row = row(input);
+            if input.flag() {
+                lazy(input, &row)?;
+            } else {
+                lazy(input, &row.iter().map(|&value| value as f32).collect::<Vec<_>>())?;
+            }
+        }
+        11 => {
+            let (ids, weights): (Vec<_>, Vec<_>) =
+                (0..input.below(6)).map(|_| (input.number() as u32, input.float())).unzip();
+            let model = Escaped::new(Categorical::from_sparse(&ids, &weights, precision)?, scale)?;
+            let model = model.within(low as u32 % 300..=input.number() as u32)?;
+            code(input, &model);
+        }
+        12 => {
+            let model = Categorical::<i32>::from_smoothed_counts(&counts(input), scale, precision)?;
+            let model = Escaped::new(model, input.float())?.within(support)?;
+            code(input, &model);
+        }
         _ => {
             let first = Component::from(Logistic::new(mean, scale, support.clone())?);
             let second = Gaussian::new(input.float(), input.float(), support)?.into();
@@ -69,10 +89,40 @@ fn with_model(input: &mut Input, case: usize) -> Result<(), model::Error> {
     Ok(())
 }
 
+/// Up to three values for each lane of a group, and a few odd ones among them.
+fn row(input: &mut Input) -> Vec<f64> {
+    let unit = input.float();
+    let mut row: Vec<_> =
+        input.message().iter().take(6000).map(|&byte| unit * f64::from(byte).powi(5)).collect();
+    for _ in 0..input.below(4) {
+        row.insert(input.below(row.len() + 1), input.float());
+    }
+    row
+}
+
+fn lazy<P: Float>(input: &mut Input, row: &[P]) -> Result<(), model::Error> {
+    let slot = input.number() as u32;
+    let answer = |backend| {
+        let model = LazyCategorical::new_with(backend, row)?;
+        Ok::<_, model::Error>((model.symbol(slot), model.likeliest_start()))
+    };
+    let expected = answer(Backend::SCALAR);
+    assert!(Backend::available().all(|backend| answer(backend) == expected), "back ends differ");
+    code(input, &LazyCategorical::new(row)?);
+    Ok(())
+}
+
 fn code<M: Model>(input: &mut Input, model: &M) {
+    let escaped = |byte: u8| match model.escape_range().map(|range| range.into_inner()) {
+        None => Symbol::from_bits(byte.into()),
+        Some((low, high)) => {
+            let offset = high.to_bits().wrapping_sub(low.to_bits()) / (1 + u32::from(byte % 7));
+            Symbol::from_bits(low.to_bits().wrapping_add(offset))
+        }
+    };
     let symbol = |&byte: &u8| {
         let slot = (u64::from(byte) * 0x0101_0101) >> (32 - model.precision());
-        model.symbol(slot as u32).0.unwrap_or_else(|| Symbol::from_bits(byte.into()))
+        model.symbol(slot as u32).0.unwrap_or_else(|| escaped(byte))
     };
     let message: Vec<_> = input.message().iter().map(symbol).collect();
     match input.below(4) {

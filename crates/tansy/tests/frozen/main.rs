@@ -21,6 +21,7 @@ mod models;
 #[path = "../seeded/mod.rs"]
 mod seeded;
 mod tables;
+mod tokens;
 mod transforms;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,6 +48,7 @@ const GROUPS: &[Group] = &[
         is_pinned: |name| name != "frame-auto-flushed.ans",
     },
     Group { folders: &["v1-compressai"], cases: &[compressai::add], is_pinned: |_| true },
+    Group { folders: &["v1-tokens"], cases: &[tokens::add], is_pinned: |_| true },
     Group { folders: &["v1-transforms"], cases: &[transforms::add], is_pinned: |_| false },
 ];
 /// Lists a folder's streams with their CRCs, so that a lost or altered one is noticed.

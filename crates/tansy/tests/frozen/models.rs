@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use tansy::Backend;
 use tansy::model::{
     Bernoulli, Categorical, Component, Cumulative, Escaped, Gaussian, Laplace, Logistic, Mixture,
     Model, Uniform,
@@ -14,7 +15,7 @@ use tansy::rans::uabs::Uabs;
 use crate::seeded::{bits, noise, skewed};
 use crate::{Cases, Outcome, decodes_to, same, written};
 
-type Given<M> = Rc<(M, Vec<<M as Model>::Symbol>)>;
+type Given<M> = Rc<(Box<dyn Fn(Backend) -> M>, Vec<<M as Model>::Symbol>)>;
 
 pub fn add(cases: &mut Cases) -> Outcome<()> {
     let small = |len| skewed(len, 3).into_iter().map(|byte| byte % 5).collect::<Vec<_>>();
@@ -89,23 +90,37 @@ pub fn add(cases: &mut Cases) -> Outcome<()> {
     Ok(())
 }
 
-fn coders<M: Model + 'static>(cases: &mut Cases, name: &str, model: M, symbols: Vec<M::Symbol>) {
-    let given = Rc::new((model, symbols));
+pub fn coders<M: Model + Clone + 'static>(
+    cases: &mut Cases,
+    name: &str,
+    model: M,
+    symbols: Vec<M::Symbol>,
+) {
+    coders_by_backend(cases, name, move |_| model.clone(), symbols);
+}
+
+pub fn coders_by_backend<M: Model + 'static>(
+    cases: &mut Cases,
+    name: &str,
+    model: impl Fn(Backend) -> M + 'static,
+    symbols: Vec<M::Symbol>,
+) {
+    let given: Given<M> = Rc::new((Box::new(model), symbols));
     stack::<M, Words>(cases, &format!("stack-{name}.bin"), given.clone());
     stack::<M, Bytes>(cases, &format!("byte-stack-{name}.bin"), given.clone());
     stack::<M, Minimal>(cases, &format!("minimal-{name}.bin"), given.clone());
     cases.add(
         &format!("range-{name}.bin"),
         given,
-        |given, _| {
+        |given, backend| {
             let mut encoder = range::Encoder::new(Vec::new());
-            encoder.encode_all(&given.1, &given.0)?;
+            encoder.encode_all(&given.1, &given.0(backend))?;
             encoder.finish()?;
             Ok(encoder.into_output())
         },
         |given, frozen| {
             let mut decoder = range::Decoder::new(frozen.bytes);
-            decodes_to(&given.1, |out| decoder.decode_all(out, &given.0))?;
+            decodes_to(&given.1, |out| decoder.decode_all(out, &given.0(frozen.backend)))?;
             same(decoder.finish()?, frozen.bytes.len() as u64)
         },
     );
@@ -115,14 +130,14 @@ fn stack<M: Model + 'static, F: Format>(cases: &mut Cases, name: &str, given: Gi
     cases.add(
         name,
         given,
-        |given, _| {
+        |given, backend| {
             let mut stack = Coder::<_, F>::new(Vec::new());
-            stack.encode_all(&given.1, &given.0)?;
+            stack.encode_all(&given.1, &given.0(backend))?;
             Ok(stack.into_vec())
         },
         |given, frozen| {
             let mut stack = Coder::<_, F>::open(frozen.bytes)?;
-            decodes_to(&given.1, |out| stack.decode_all(out, &given.0))?;
+            decodes_to(&given.1, |out| stack.decode_all(out, &given.0(frozen.backend)))?;
             Ok(stack.check_end()?)
         },
     );
