@@ -4,6 +4,7 @@ pub(crate) mod cabac;
 pub(crate) mod constriction;
 pub(crate) mod constriction_gaussian;
 pub(crate) mod constriction_range;
+pub(crate) mod constriction_tokens;
 pub(crate) mod htscodecs;
 pub(crate) mod pco;
 pub mod zstd;

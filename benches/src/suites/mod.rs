@@ -21,6 +21,7 @@ mod suite;
 mod tans;
 mod threads;
 mod tiny;
+mod tokens;
 
 use anyhow::{Result, bail};
 
@@ -58,6 +59,7 @@ pub const ALL: &[Suite] = &[
     contexts::CONTEXTS,
     latents::LATENTS,
     gaussian::GAUSSIAN,
+    tokens::TOKENS,
     stack::STACK,
     range::RANGE,
     tiny::TINY,
