@@ -66,12 +66,23 @@ impl Compressor {
         }
     }
 
+    /// Changes the options for the frames to come, and keeps the working memory. A starting model
+    /// still decides the codec and the context.
+    pub fn set_options(&mut self, options: Options) {
+        #[cfg(feature = "threads")]
+        if options.threads != self.options.threads {
+            self.workers = Workers::new(options.threads);
+        }
+        let for_model = |model: &StartingModel| options.codec(model.codec()).context(Context::None);
+        self.options = self.encoder.model().as_ref().map_or(options, for_model);
+    }
+
     /// Starts every frame, and every reset point, from `model`. Its codec replaces that of the
     /// options, no context is used, and the decompressor needs the same model.
     #[must_use]
     pub fn starting_model(mut self, model: StartingModel) -> Self {
-        self.options = self.options.codec(model.codec()).context(Context::None);
         *self.encoder.model() = Some(model);
+        self.set_options(self.options);
         self
     }
 
@@ -85,19 +96,8 @@ impl Compressor {
         out
     }
 
-    pub(crate) fn context(&self) -> Context {
-        self.options.context
-    }
-
-    /// [`compress`](Self::compress) with another context, unless a starting model rules that out.
-    pub(crate) fn compress_with_context(&mut self, context: Context, data: &[u8]) -> Vec<u8> {
-        let options = self.options;
-        if self.encoder.model().is_none() {
-            self.options.context = context;
-        }
-        let frame = self.compress(data);
-        self.options = options;
-        frame
+    pub(crate) fn options(&self) -> Options {
+        self.options
     }
 
     /// Compresses `data` to the start of `out` and returns the frame's length. The rest of `out`

@@ -55,11 +55,15 @@ impl Compressor {
         if cfg!(target_endian = "big") {
             swap_bytes::<T>(bytes.to_mut());
         }
-        let numbers = match self.context() {
+        let options = self.options();
+        let numbers = match options.context {
             Context::Numbers(numbers) => numbers.with_type(T::TYPE),
             _ => Numbers::new(T::TYPE),
         };
-        self.compress_with_context(Context::Numbers(numbers), &bytes)
+        self.set_options(options.context(Context::Numbers(numbers)));
+        let frame = self.compress(&bytes);
+        self.set_options(options);
+        frame
     }
 }
 
