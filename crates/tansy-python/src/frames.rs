@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use tansy::{Compressor, Decompressor, Reader, Writer};
 
 use crate::call::{check_signals, detached, error, io_error};
+use crate::pages;
 
 /// A longer buffer is streamed in steps of this size, with a look for Ctrl-C after each. The slowest
 /// codec takes about half a second for one.
@@ -69,6 +70,7 @@ pub(crate) fn compress_into(
 ) -> PyResult<usize> {
     let (data, mut out) = (data.as_slice()?, out.as_slice_mut()?);
     detached(py, || {
+        pages::prefer_large(out);
         if data.len() > STEP_LEN {
             let room = out.len();
             let mut writer = Writer::new(&mut out, options.options);
@@ -102,6 +104,7 @@ pub(crate) fn decompress_into(
 ) -> PyResult<()> {
     let (data, out) = (data.as_slice()?, out.as_slice_mut()?);
     detached(py, || {
+        pages::prefer_large(out);
         if out.len() > STEP_LEN {
             let mut reader = Reader::with_decompressor(data, Decompressor::new().threads(threads));
             for step in out.chunks_mut(STEP_LEN) {

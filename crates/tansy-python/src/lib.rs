@@ -8,6 +8,7 @@ mod files;
 mod frames;
 mod latents;
 mod models;
+mod pages;
 
 use pyo3::prelude::*;
 

@@ -21,7 +21,9 @@ def test_docstrings():
 
 @pytest.mark.parametrize("page", ["../README.md", "../../../README.md", "../../../docs/python.md"])
 def test_guides(page, tmp_path, monkeypatch):
-    examples = re.findall(r"^```python\n(.*?)^```", (HERE / page).read_text(), re.DOTALL | re.MULTILINE)
+    examples = re.findall(
+        r"^```python\n(.*?)^```", (HERE / page).read_text(), re.DOTALL | re.MULTILINE
+    )
     assert examples
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples), {})  # noqa: S102
