@@ -2,11 +2,12 @@
 
 use std::{
     env,
-    path::{Path, PathBuf},
     process::{Command, ExitCode},
 };
 
 use anyhow::{Context, Result, bail, ensure};
+
+use crate::workspace::{self, root, target_dir};
 
 // Sharing the definition gives `--help` and usage errors before anything is built.
 #[path = "../../benches/src/args.rs"]
@@ -44,16 +45,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 fn cargo(verb: &str, args: &Args) -> Result<Command> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut cargo = workspace::cargo();
     cargo.args([verb, "--release", "--package", "benches", "--manifest-path"]);
-    cargo.arg(root.join("Cargo.toml"));
+    cargo.arg(root().join("Cargo.toml"));
     // This outranks RUSTFLAGS and every config file, so Tansy is built as its users get it.
     cargo.env("CARGO_ENCODED_RUSTFLAGS", "");
     if args.peers {
         // In a folder of their own, objects tuned for this CPU never reach a release binary.
-        let target = env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
-        cargo.args(["--features", "peers", "--target-dir"]).arg(target.join("peers"));
+        cargo.args(["--features", "peers", "--target-dir"]).arg(target_dir().join("peers"));
         cargo.env("CFLAGS", peer_cflags());
         crate::peer_rustc::install(&mut cargo)?;
     }

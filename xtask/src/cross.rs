@@ -1,7 +1,7 @@
 //! Checks the library crates on other targets: builds for bare metal, tests on emulated ARM.
 
 use std::{
-    env, fs,
+    fs,
     path::{Path, PathBuf},
     process::{Command, ExitCode},
 };
@@ -9,6 +9,7 @@ use std::{
 use anyhow::{Context, Result, ensure};
 
 use crate::toolchain::Toolchain;
+use crate::workspace::{root, step, target_dir};
 
 const ARM: &str = "aarch64-unknown-linux-gnu";
 const MICROCONTROLLER: &str = "thumbv7em-none-eabihf";
@@ -110,40 +111,33 @@ fn test_on_arm(
 }
 
 fn cargo(toolchain: &Toolchain, verb: &str, std_crates: &str) -> Command {
-    // In a folder of its own, another compiler's output does not displace the usual build.
-    let target = env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), PathBuf::from);
     let mut cargo = toolchain.cargo(verb, std_crates);
     cargo.args(["--locked", "--manifest-path"]).arg(root().join("Cargo.toml"));
-    cargo.arg("--target-dir").arg(target.join("cross"));
+    // In a folder of its own, another compiler's output does not displace the usual build.
+    cargo.arg("--target-dir").arg(target_dir().join("cross"));
     // This also outranks any flags that were meant for the host's CPU.
     cargo.env("CARGO_ENCODED_RUSTFLAGS", "-Dwarnings");
     cargo.env("CARGO_INCREMENTAL", "0").env("CARGO_PROFILE_DEV_DEBUG", "false");
     cargo
 }
 
-fn step(what: &str, cargo: &mut Command) -> Result<()> {
-    eprintln!("--> {what}");
-    let status = cargo.status().with_context(|| format!("cannot start cargo to {what}"))?;
-    ensure!(status.success(), "failed to {what}");
-    Ok(())
-}
-
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
-}
-
-/// The names of the crates in `folder` that are libraries and not programs.
+/// The names of the crates in `folder` that are published libraries.
 fn library_crates(folder: &Path) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let has = |file| entry.path().join("src").join(file).is_file();
-        if has("lib.rs") && !has("main.rs") {
+        if has("lib.rs") && !has("main.rs") && is_published(&entry.path())? {
             names.push(entry.file_name().to_string_lossy().into_owned());
         }
     }
     names.sort();
     Ok(names)
+}
+
+fn is_published(folder: &Path) -> Result<bool> {
+    let manifest = fs::read_to_string(folder.join("Cargo.toml"))?;
+    Ok(!manifest.lines().any(|line| line == "publish = false"))
 }
 
 /// Looks for the emulator and the linker. Returns the folder whose `lib` holds ARM's C library.
@@ -160,4 +154,17 @@ fn find_arm_libraries() -> Result<PathBuf> {
     let file = PathBuf::from(String::from_utf8_lossy(&answer).trim());
     let folder = file.parent().filter(|_| file.is_absolute()).map(|lib| lib.join(".."));
     folder.with_context(|| format!("`{LINKER}` has no C library.\n{ADVICE}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_published_libraries_are_built_for_other_targets() {
+        let names = library_crates(&root().join("crates")).unwrap();
+        for (name, is_built) in [("tansy", true), ("tansy-cli", false), ("tansy-python", false)] {
+            assert_eq!(names.iter().any(|built| built == name), is_built, "{name}");
+        }
+    }
 }

@@ -4,7 +4,9 @@ mod bench;
 mod cross;
 mod gen_tables;
 mod peer_rustc;
+mod python;
 mod toolchain;
+mod workspace;
 
 use std::process::ExitCode;
 
@@ -20,6 +22,8 @@ enum Task {
     Cross(cross::Args),
     /// Write the table banks of tansy-adaptive as Rust source
     GenTables(gen_tables::Args),
+    /// Build the Python package, and check or measure it
+    Python(python::Args),
 }
 
 fn main() -> ExitCode {
@@ -27,6 +31,7 @@ fn main() -> ExitCode {
         Task::Bench(args) => bench::run(&args),
         Task::Cross(args) => cross::run(&args),
         Task::GenTables(args) => gen_tables::run(&args),
+        Task::Python(args) => python::run(&args),
     });
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

@@ -45,7 +45,7 @@ impl Toolchain {
     /// `cargo VERB` for the target. `std_crates` lists the parts of the standard library it needs.
     pub fn cargo(&self, verb: &str, std_crates: &str) -> Command {
         let mut cargo = match self.route {
-            Route::Installed => Command::new(env::var_os("CARGO").unwrap_or("cargo".into())),
+            Route::Installed => crate::workspace::cargo(),
             Route::Debian => {
                 let mut cargo = Command::new(DEBIAN_CARGO);
                 // Building the standard library is unstable, which the second variable allows.
