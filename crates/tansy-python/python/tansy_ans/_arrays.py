@@ -11,8 +11,8 @@ from ._native import Error
 Array = NDArray[Any]
 Bytes = NDArray[np.uint8]
 
-# NumPy has no bfloat16 of its own, so a tensor's is two opaque bytes with a note.
-_BFLOAT16 = np.dtype("V2", metadata={"name": "bfloat16"})
+# NumPy lacks bfloat16 and the 8-bit floats, so a tensor's are opaque bytes with this note.
+_TORCH_TYPE = "torch_type"
 _INT32 = np.iinfo(np.int32)
 
 
@@ -25,9 +25,7 @@ def as_array(values: object) -> Array:
     elif isinstance(values, str):
         raise TypeError("a str has no bytes: encode it first")
     elif (torch := sys.modules.get("torch")) and isinstance(values, torch.Tensor):
-        tensor = values.detach().resolve_conj().resolve_neg()
-        is_bfloat16 = tensor.dtype == torch.bfloat16
-        array = tensor.view(torch.int16).numpy().view(_BFLOAT16) if is_bfloat16 else tensor.numpy()
+        array = _from_tensor(values, torch)
     elif (masked := sys.modules.get("numpy.ma")) and isinstance(values, masked.MaskedArray):
         raise TypeError("a masked array's mask would be lost: pass its data and its mask apart")
     elif hasattr(values, "__dlpack__") and not hasattr(values, "__array__"):
@@ -40,6 +38,19 @@ def as_array(values: object) -> Array:
         raise TypeError(
             f"cannot code Python objects, or integers beyond 64 bits (got {type(values).__name__})"
         )
+    return array
+
+
+def _from_tensor(values: Any, torch: Any) -> Array:
+    tensor = values.detach().resolve_conj().resolve_neg()
+    name, size = str(tensor.dtype).removeprefix("torch."), tensor.element_size()
+    if name.startswith(("bfloat16", "float8_")):
+        opaque = np.dtype(f"V{size}", metadata={_TORCH_TYPE: name})
+        array: Array = tensor.view(torch.int16 if size == 2 else torch.int8).numpy().view(opaque)
+    else:
+        array = tensor.numpy()
+    if values.is_conj() or values.is_neg():
+        array.flags.writeable = False  # It is a copy, so what was written to it would be lost.
     return array
 
 
@@ -60,7 +71,7 @@ def extension_name(dtype: np.dtype[Any]) -> str | None:
     """The name of a type that NumPy itself lacks, such as bfloat16."""
     if dtype.type.__module__.startswith("ml_dtypes"):
         return dtype.type.__name__
-    return "bfloat16" if dtype.metadata == _BFLOAT16.metadata else None
+    return dtype.metadata.get(_TORCH_TYPE) if dtype.metadata else None
 
 
 def raw_bytes(array: Array) -> Bytes:
@@ -85,10 +96,12 @@ def owned_bytes(data: object) -> bytes:
 def numbers(values: object, what: str) -> Array:
     """Booleans, integers or floats, in a type that NumPy can compute with."""
     array = as_array(values)
-    if extension_name(array.dtype) is not None:
-        if array.dtype.type is np.void:
+    if (name := extension_name(array.dtype)) is not None:
+        if array.dtype.type is not np.void:
+            return array.astype(np.float32)
+        if name == "bfloat16":
             return np.asarray(array.view(np.uint16).astype(np.uint32) << 16).view(np.float32)
-        return array.astype(np.float32)
+        return as_array(values.float())  # type: ignore[attr-defined]
     if array.dtype.kind not in "buif":
         raise TypeError(f"{what} must be real numbers, not {array.dtype}")
     return array
