@@ -4,8 +4,10 @@
 
 mod call;
 mod coders;
+mod compressai;
 mod files;
 mod frames;
+mod integers;
 mod latents;
 mod models;
 mod pages;
@@ -18,6 +20,7 @@ mod _native {
     use crate::{
         call::Error,
         coders::{RangeDecoder, RangeEncoder, Stack},
+        compressai::{CompressaiDecoder, CompressaiEncoder},
         files::{FileReader, FileWriter},
         frames::{Options, compress_bound, compress_into, decompress_into, decompressed_len},
         latents::{LatentDecoder, Tables},

@@ -8,9 +8,13 @@ from typing_extensions import Self
 _Bytes: TypeAlias = NDArray[np.uint8]
 _Symbols: TypeAlias = NDArray[np.int32]
 _Parameters: TypeAlias = NDArray[Any] | tuple[NDArray[Any], list[str], int, int]
+_Integers: TypeAlias = list[int] | _Symbols
+_Cdfs: TypeAlias = tuple[list[_Integers] | _Symbols, _Integers, _Integers]
 
 __all__ = [
     "VERSION",
+    "CompressaiDecoder",
+    "CompressaiEncoder",
     "Error",
     "FileReader",
     "FileWriter",
@@ -78,6 +82,17 @@ class Tables:
 class LatentDecoder:
     def decode(self, indexes: NDArray[Any], out: _Symbols) -> None: ...
     def finish(self) -> None: ...
+
+@final
+class CompressaiEncoder:
+    def __new__(cls) -> Self: ...
+    def encode(self, symbols: _Integers, indexes: _Integers, tables: _Cdfs) -> None: ...
+    def flush(self) -> bytes: ...
+
+@final
+class CompressaiDecoder:
+    def __new__(cls, data: bytes) -> Self: ...
+    def decode(self, indexes: _Integers, tables: _Cdfs) -> list[int]: ...
 
 @final
 class RangeEncoder:
