@@ -8,7 +8,7 @@ use tansy_model::Frequencies;
 use super::rows::{Interval, Progress, UnknownSymbol, WINDOW};
 use crate::{
     Error,
-    block::{LOW, PRECISION, SLOTS, WORD_BITS},
+    block::{LOW, MAX_LANES, PRECISION, SLOTS, WORD_BITS},
 };
 
 /// Encodes the symbols in `rows`, last to first, checking every word against the buffer's end.
@@ -95,6 +95,54 @@ fn decode_in_batches<const N: usize>(
         }
         2 * read
     })
+}
+
+/// From this many lanes on, a wrong guess at a loop's end in each row costs less than it saves.
+const TWO_PASS_LANES: usize = 64;
+
+/// [`decode`] for wide rows. Few lanes want a word at any step, so they are served apart:
+///
+/// ```text
+/// for each lane:         step it, and note its number if it wants a word
+/// for each lane noted:   give it the next word
+/// ```
+#[inline(always)]
+fn decode_in_two_passes(
+    look_up: impl Fn(usize) -> Slot,
+    out: &mut [u8],
+    states: &mut [u32],
+    words: &[u8],
+) -> Progress {
+    const BATCH: usize = 8;
+    let (lanes, mut all, mut wanting) = (states.len(), [0; MAX_LANES], [0u8; MAX_LANES + BATCH]);
+    all[..lanes].copy_from_slice(states);
+    let progress = decode_rows(out, lanes, words, |row, window| {
+        let mut count = 0;
+        for (batch, (symbols, states)) in row
+            .as_chunks_mut::<BATCH>()
+            .0
+            .iter_mut()
+            .zip(all.as_chunks_mut::<BATCH>().0)
+            .enumerate()
+        {
+            let (noted, mut more) = (&mut wanting[count % MAX_LANES..][..BATCH], 0);
+            for lane in 0..BATCH {
+                let slot = look_up(states[lane] as usize % SLOTS);
+                let state = (states[lane] >> PRECISION) * slot.frequency + slot.offset;
+                (symbols[lane], states[lane], noted[more]) =
+                    (slot.symbol, state, (batch * BATCH + lane) as u8);
+                more += usize::from(state < LOW);
+            }
+            count += more;
+        }
+        for (&lane, &word) in wanting[..count].iter().zip(window.as_chunks().0) {
+            let state = &mut all[usize::from(lane)];
+            *state = *state << WORD_BITS | u32::from(u16::from_le_bytes(word));
+        }
+        2 * count
+    });
+    states.copy_from_slice(&all[..lanes]);
+    progress
 }
 
 /// The loop around every decoding kernel. `row` returns how many bytes of its window it used.
@@ -238,6 +286,9 @@ impl SlotTable {
             let entry = self.0[slot];
             Slot { symbol: entry as u8, frequency: entry >> 8 & 0xFFF, offset: entry >> 20 }
         };
-        decode(look_up, out, states, words)
+        if states.len() < TWO_PASS_LANES {
+            return decode(look_up, out, states, words);
+        }
+        decode_in_two_passes(look_up, out, states, words)
     }
 }
