@@ -33,7 +33,7 @@ pub struct Args {
     /// Print one JSON document instead of text
     #[arg(long)]
     pub json: bool,
-    /// Draw the `overview` suite's speeds against its sizes, as SVG
+    /// Draw the `overview` or the `sizes` suite, as SVG
     #[arg(long, value_name = "FILE.svg", conflicts_with = "list")]
     pub chart: Option<PathBuf>,
 }

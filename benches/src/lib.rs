@@ -39,8 +39,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     }
     let suites = suites::select(&args.suite)?;
     if let Some(path) = &args.chart {
-        let has_overview = suites.iter().any(|suite| suite.name == suites::CHARTED);
-        ensure!(has_overview, "--chart needs --suite {}", suites::CHARTED);
+        let is_charted = suites.iter().any(|suite| suites::CHARTED.contains(&suite.name));
+        ensure!(is_charted, "--chart needs --suite {}", suites::CHARTED.join(" or "));
         chart::check_path(path)?;
     }
     let setup = Setup::new(args)?;
@@ -65,9 +65,10 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     if args.json {
         writeln!(out, "{:#}", json!({ "cpu": setup.cpu, "tables": tables }))?;
     }
-    let overview = tables.iter().find(|table| table["suite"] == suites::CHARTED);
-    if let Some((path, overview)) = args.chart.as_ref().zip(overview) {
-        chart::write(path, overview, &setup.cpu)?;
+    let charted =
+        suites::CHARTED.iter().find_map(|name| tables.iter().find(|table| table["suite"] == *name));
+    if let Some((path, table)) = args.chart.as_ref().zip(charted) {
+        chart::write(path, table, &setup.cpu)?;
     }
     Ok(())
 }

@@ -136,3 +136,18 @@ fn a_chart_that_cannot_be_drawn_says_why() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn the_sizes_are_charted_and_a_longer_block_is_a_row_of_its_own() -> Result<()> {
+    let (corpus, out) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    fs::write(corpus.path().join("text"), b"abracadabra".repeat(300))?;
+    let path = out.path().join("chart.svg");
+    let report =
+        bench(corpus.path(), &["--suite", "sizes", "--json", "--chart", path.to_str().unwrap()])?;
+    let report: Value = serde_json::from_str(&report)?;
+    let blocks: Vec<_> =
+        report["tables"][0]["rows"].as_array().unwrap().iter().map(|row| &row["block"]).collect();
+    assert_eq!(blocks, [256, 1024, 4096, 32_768, 131_072, 1_048_576]);
+    assert_eq!(fs::read_to_string(path)?.matches("<circle").count(), 2 * blocks.len());
+    Ok(())
+}

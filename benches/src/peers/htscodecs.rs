@@ -66,9 +66,13 @@ pub fn rans(
     rans_of_order(0, input, message_len, held)
 }
 
-/// The 32-lane coder at order 1, at its fastest.
-pub fn rans_order1(input: &[u8], message_len: usize) -> Result<Contender<'_>> {
-    rans_of_order(ORDER_ONE, input, message_len, None)
+/// The same at order 1.
+pub fn rans_order1(
+    input: &[u8],
+    message_len: usize,
+    held: Option<InstructionSet>,
+) -> Result<Contender<'_>> {
+    rans_of_order(ORDER_ONE, input, message_len, held)
 }
 
 /// Order 0 or 1 after the run-length transform, with no wider kernels than Tansy's `set`.

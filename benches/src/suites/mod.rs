@@ -13,6 +13,7 @@ mod range;
 mod rans;
 mod runs;
 mod scaling;
+mod sizes;
 mod spreads;
 mod stack;
 mod static_contexts;
@@ -27,8 +28,8 @@ use anyhow::{Result, bail};
 
 pub use suite::Suite;
 
-/// The suite that `--chart` draws.
-pub const CHARTED: &str = overview::OVERVIEW.name;
+/// The suites that `--chart` can draw. It takes the first that runs.
+pub const CHARTED: [&str; 2] = [overview::OVERVIEW.name, sizes::SIZES.name];
 
 /// The suites that read `--arrays`, and need no other input.
 pub const OF_ARRAYS: [&str; 2] = [arrays::DENSE.name, arrays::SPARSE.name];
@@ -39,6 +40,7 @@ pub const ALL: &[Suite] = &[
     rans::AVX2,
     rans::SCALAR,
     rans::SMALL,
+    sizes::SIZES,
     checksum::CHECKSUM,
     threads::THREADS,
     scaling::SCALING,

@@ -95,7 +95,7 @@ fn field<'a>(setup: &Setup, bytes: &'a [u8]) -> Result<Vec<(Kind, Contender<'a>)
         let (long, short) = (1 << 20, 128 << 10);
         let peers = [
             htscodecs::rans(bytes, long, None)?,
-            htscodecs::rans_order1(bytes, long)?,
+            htscodecs::rans_order1(bytes, long, None)?,
             htscodecs::arithmetic(bytes),
             htscodecs::arithmetic_order1(bytes),
             zstd::fse(bytes, short),

@@ -36,7 +36,13 @@ fn order1(setup: &Setup) -> Result<Vec<Table>> {
             #[cfg(feature = "peers")]
             setup
                 .peers
-                .then(|| crate::peers::htscodecs::rans_order1(&input.bytes, MIB))
+                .then(|| {
+                    crate::peers::htscodecs::rans_order1(
+                        &input.bytes,
+                        MIB,
+                        Some(setup.backend.instruction_set()),
+                    )
+                })
                 .transpose()?,
         ];
         cases.push(Case::of_bytes(input, contenders.into_iter().flatten().collect()));
