@@ -11,17 +11,10 @@ mod error;
 #[cfg(feature = "alloc")]
 pub mod latents;
 pub mod minimal;
+mod shuffles;
 pub mod stack;
 pub mod step;
 pub mod uabs;
-
-cfg_if! {
-    if #[x86] {
-        mod shuffles;
-    }
-}
-
-use tansy_bits::cfg_if;
 
 pub use error::Error;
 pub use tansy_bits::{Backend, BackendError, InstructionSet};

@@ -4,6 +4,8 @@ cfg_if! {
     if #[x86] {
         mod avx2;
         mod avx512;
+    } else if #[neon] {
+        mod neon;
     }
 }
 mod rows;
@@ -31,6 +33,10 @@ pub(super) fn encode(
             } else if let Some(avx2) = avx2::Avx2::new(backend) {
                 return backend.run(#[inline(always)] || rows::encode(avx2, intervals, states, words));
             }
+        } else if #[neon] {
+            if let Some(neon) = neon::Neon::new(backend) {
+                return rows::encode(neon, intervals, states, words);
+            }
         }
     }
     backend.run(
@@ -54,6 +60,10 @@ pub(super) fn decode(
                 return backend.run(#[inline(always)] || rows.decode(avx512, states, first_lane, indexes, symbols));
             } else if let Some(avx2) = avx2::Avx2::new(backend) {
                 return backend.run(#[inline(always)] || rows.decode(avx2, states, first_lane, indexes, symbols));
+            }
+        } else if #[neon] {
+            if let Some(neon) = neon::Neon::new(backend) {
+                return rows.decode(neon, states, first_lane, indexes, symbols);
             }
         }
     }
