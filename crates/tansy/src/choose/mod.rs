@@ -10,6 +10,7 @@ mod cost;
 mod numbers;
 mod rows;
 mod sample;
+mod trial;
 mod width;
 
 pub(crate) use choice::{Choice, Hints, Order1Use, Part, Root};

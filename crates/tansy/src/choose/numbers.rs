@@ -6,11 +6,12 @@
 use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
-use tansy_numbers::{Bins, Runs, Scale, Width, dictionary, floats, floats::Rotation};
+use tansy_numbers::{Bins, Runs, Scale, Width, dictionary, floats::Rotation};
 
 use super::choice::{Choice, Floats, Hints};
 use super::cost::{BIT, Cost, Coverage, information, log2, saves};
 use super::sample::{Judge, center, gather, places};
+use super::trial::{Pair, Spare, difference_cost};
 use crate::Backend;
 
 /// Each step takes time, and must save one part in so many.
@@ -32,16 +33,6 @@ pub(super) struct Samples {
     /// The two values before each.
     befores: [Vec<u64>; 2],
     spare: Spare,
-}
-
-type Pair = [Vec<u64>; 2];
-
-#[derive(Debug, Default)]
-struct Spare {
-    mapped: Pair,
-    differences: Vec<u64>,
-    corrections: Vec<u64>,
-    bytes: [Vec<u8>; 2],
 }
 
 /// One list of values that a choice is wanted for.
@@ -369,73 +360,6 @@ impl Samples {
             + marks.map(information).iter().sum::<Cost>();
         Some((cost, Choice::Runs(runs)))
     }
-}
-
-impl Spare {
-    /// The cost of the differences of ordered bits.
-    fn ordered(&mut self, backend: Backend, judge: Judge, pair: [&[u64]; 2]) -> Cost {
-        for (mapped, sample) in self.mapped.iter_mut().zip(pair) {
-            let bytes = to_bytes(judge.width, sample, &mut self.bytes[0]);
-            floats::order(backend, judge.width, bytes);
-            gather(judge.width, bytes, 0..sample.len(), mapped);
-        }
-        difference_cost(judge, [&self.mapped[0], &self.mapped[1]], &mut self.differences)
-    }
-
-    /// The cost of multiples, or of their differences, and of corrections.
-    fn scaled(
-        &mut self,
-        backend: Backend,
-        judge: Judge,
-        scale: Scale,
-        pair: &Pair,
-        has_lag: bool,
-    ) -> Cost {
-        let (width, [values, corrections]) = (judge.width, &mut self.bytes);
-        // The sample itself comes last, and leaves its corrections.
-        for (mapped, sample) in
-            self.mapped.iter_mut().zip(pair).take(1 + usize::from(has_lag)).rev()
-        {
-            corrections.resize(sample.len() * width.bytes(), 0);
-            if scale.split(backend, width, to_bytes(width, sample, values), corrections).is_err() {
-                return Cost::MAX / 2;
-            }
-            gather(width, values, 0..sample.len(), mapped);
-        }
-        gather(width, corrections, 0..pair[0].len(), &mut self.corrections);
-        let mut cost = judge.spread(&self.mapped[0]).min(judge.planes(&self.mapped[0], None));
-        if has_lag {
-            cost = cost.min(difference_cost(
-                judge,
-                [&self.mapped[0], &self.mapped[1]],
-                &mut self.differences,
-            ));
-        }
-        // Large corrections that are all alike, as for NaN, cost no raw bits in the end.
-        self.corrections.sort_unstable();
-        let runs = self.corrections.chunk_by(PartialEq::eq);
-        let which = information(runs.clone().map(|run| run.len() as u64))
-            + runs.count() as u64 * u64::from(width.bits()) * BIT;
-        cost + judge.spread(&self.corrections).min(which)
-    }
-}
-
-fn to_bytes<'a>(width: Width, sample: &[u64], bytes: &'a mut Vec<u8>) -> &'a mut [u8] {
-    // Each value is written whole, and the next overwrites what its width does not hold.
-    let len = sample.len() * width.bytes();
-    bytes.resize(len + 8, 0);
-    for (index, value) in sample.iter().enumerate() {
-        bytes[index * width.bytes()..][..8].copy_from_slice(&value.to_le_bytes());
-    }
-    &mut bytes[..len]
-}
-
-fn difference_cost(judge: Judge, [values, predictors]: [&[u64]; 2], spare: &mut Vec<u64>) -> Cost {
-    spare.clear();
-    spare.extend(
-        values.iter().zip(predictors).map(|(value, predictor)| value.wrapping_sub(*predictor)),
-    );
-    judge.spread(spare)
 }
 
 /// The commonest value of a sorted sample, and how many values occur at all, once and twice.
