@@ -101,6 +101,13 @@ const MAX_GOLOMB_ORDER: u32 = 23;
 
 #[cold]
 pub(crate) fn store_near_end(out: &mut [u8], position: usize, bits: u64) {
+    if let left @ 1..=8 = out.len().saturating_sub(position)
+        && let Some(last) = out.last_chunk_mut()
+    {
+        let kept = 64 - 8 * left as u32;
+        *last = (low_bits(u64::from_le_bytes(*last), kept) | bits << kept).to_le_bytes();
+        return;
+    }
     for (byte, value) in out.iter_mut().skip(position).zip(bits.to_le_bytes()) {
         *byte = value;
     }
@@ -218,5 +225,10 @@ impl<'a> BitReader<'a> {
 
 #[cold]
 fn load_near_end(input: &[u8], position: usize) -> u64 {
+    if let Some(&last) = input.last_chunk()
+        && let left @ 1..=8 = input.len().saturating_sub(position)
+    {
+        return u64::from_le_bytes(last) >> (64 - 8 * left);
+    }
     input.iter().skip(position).rfold(0, |bits, &byte| bits << 8 | u64::from(byte))
 }
