@@ -35,13 +35,12 @@ impl Frequencies {
         let mut writer = BitWriter::new(out);
         writer.write(self.precision.into(), PRECISION_BITS);
         let mut order = self.precision() / 3;
-        let (mut rest, mut least_gap) = (self.as_slice(), 0);
-        while let Some(gap) = rest.iter().position(|&frequency| frequency > 0) {
-            rest = &rest[gap..];
-            let run = rest.iter().position(|&frequency| frequency == 0).unwrap_or(rest.len());
-            writer.write_golomb(gap as u32 - least_gap, GAP_ORDER);
-            writer.write_golomb(run as u32 - 1, RUN_ORDER);
-            let (pairs, odd) = rest[..run].as_chunks();
+        let (mut edges, mut next) = (Edges::of(self), 0);
+        while let Some(start) = edges.take() {
+            let end = edges.take().unwrap_or(256);
+            writer.write_golomb((start - next) as u32, GAP_ORDER);
+            writer.write_golomb((end - start - 1) as u32, RUN_ORDER);
+            let (pairs, odd) = self.values[start..end].as_chunks();
             for &[first, last] in pairs {
                 let first_width = put_frequency(&mut writer, first, order);
                 if self.precision > PAIR_FITS_UP_TO {
@@ -55,7 +54,7 @@ impl Frequencies {
                 order = next_order(width, width);
                 writer.flush();
             }
-            (rest, least_gap) = (&rest[run..], 1);
+            next = end + 1;
         }
         writer.finish().map_err(|_| Error::OutputTooSmall)
     }
@@ -79,8 +78,12 @@ impl Frequencies {
         let mut order = self.precision() / 3;
         let (mut slots_left, mut next) = (1u64 << self.precision, 0usize);
         while slots_left > 0 {
-            let start = next.checked_add(reader.read_golomb(GAP_ORDER)? as usize)?;
-            let last = start.checked_add(reader.read_golomb(RUN_ORDER)? as usize)?;
+            // Both numbers are coded as frequencies are, and one refill holds any two that are valid.
+            reader.refill();
+            let start =
+                next + usize::from(u8::try_from(take_frequency(reader, GAP_ORDER).0 - 1).ok()?);
+            let last =
+                start + usize::from(u8::try_from(take_frequency(reader, RUN_ORDER).0 - 1).ok()?);
             let (pairs, odd) = self.values.get_mut(start..=last)?.as_chunks_mut();
             for pair in pairs {
                 reader.refill();
@@ -101,6 +104,43 @@ impl Frequencies {
             (self.span, next) = (last as u16 + 1, last + 2);
         }
         Some(())
+    }
+}
+
+/// The symbols at which a run of present ones starts or ends, a bit for each.
+struct Edges {
+    words: [u64; 4],
+    index: usize,
+}
+
+impl Edges {
+    #[inline(always)]
+    fn of(table: &Frequencies) -> Self {
+        // A multiplication by this moves the lowest bit of each byte `i` to bit `56 + i`.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let (mut words, mut carry) = ([0; 4], 0);
+        let used = usize::from(table.span) / 64 + 1;
+        for (word, values) in words.iter_mut().zip(table.values.as_chunks::<64>().0).take(used) {
+            let mut flags = [0u8; 64];
+            flags.iter_mut().zip(values).for_each(|(flag, &value)| *flag = u8::from(value > 0));
+            let mut present = 0;
+            for (index, &flags) in flags.as_chunks().0.iter().enumerate() {
+                present |= u64::from_le_bytes(flags).wrapping_mul(GATHER) >> 56 << (8 * index);
+            }
+            (*word, carry) = (present ^ (present << 1 | carry), present >> 63);
+        }
+        Self { words, index: 0 }
+    }
+
+    /// Removes the lowest.
+    #[inline(always)]
+    fn take(&mut self) -> Option<usize> {
+        while *self.words.get(self.index)? == 0 {
+            self.index += 1;
+        }
+        let word = self.words[self.index];
+        self.words[self.index] &= word - 1;
+        Some(64 * self.index + word.trailing_zeros() as usize)
     }
 }
 
