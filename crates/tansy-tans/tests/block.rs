@@ -93,6 +93,51 @@ proptest! {
     }
 
     #[test]
+    fn one_short_segment_is_coded_as_by_a_table(
+        seed: u64,
+        len in prop_oneof![1..40usize, 1020..1030usize, 1..8200usize],
+        symbols in 1..=256u32,
+        ratio in 0.001..0.999,
+        precision in 3..=10u32,
+        scatter: u8,
+        place: prop::sample::Index,
+    ) {
+        let mut data = geometric(seed, len, symbols.min(1 << precision), ratio);
+        data.iter_mut().for_each(|byte| *byte = !byte.wrapping_mul(scatter | 1));
+        let frequencies = [Frequencies::normalize(&Histogram::of(&data), precision)?];
+        let (segments, expected) = ([Segment::new(len, 0)], round_trip(&frequencies[0], &data));
+        for (table, backend) in tables(&frequencies[0]).zip(Backend::available()) {
+            let encode = |data: &[u8], room| {
+                let (mut ours, mut theirs) = (vec![0; room], vec![0; room]);
+                let len = encode_segments(backend, &frequencies, &segments, data, &mut ours);
+                assert_eq!(len, table.encode(data, &mut theirs));
+                len.map(|len| ours[..len].to_vec())
+            };
+            let decode = |input: &[u8]| {
+                let (mut ours, mut theirs) = (vec![0; len], vec![0; len]);
+                let result = decode_segments(backend, &frequencies, &segments, input, &mut ours);
+                assert_eq!((&result, &ours), (&table.decode(input, &mut theirs), &theirs));
+                result.map(|()| ours)
+            };
+            prop_assert_eq!(&encode(&data, expected.len())?, &expected);
+            prop_assert_eq!(&decode(&expected)?, &data);
+            if !expected.is_empty() {
+                prop_assert_eq!(encode(&data, expected.len() - 1), Err(Error::OutputTooSmall));
+                prop_assert_eq!(decode(&expected[..expected.len() - 1]), Err(Error::Truncated));
+                let mut damaged = expected.clone();
+                *place.get_mut(&mut damaged) ^= scatter;
+                let _ = decode(&damaged);
+            }
+            if let Some(absent) = frequencies[0].as_array().iter().position(|&f| f == 0) {
+                let (mut data, index) = (data.clone(), place.index(len));
+                data[index] = absent as u8;
+                let unknown = Err(Error::UnknownSymbol { index });
+                prop_assert_eq!(encode(&data, max_encoded_len(len)), unknown);
+            }
+        }
+    }
+
+    #[test]
     fn segments_of_any_kind_in_any_order(seed: u64, parts in vec((0..12_000usize, 0..3usize), 0..8)) {
         let sources = [(1, 0.5), (3, 0.1), (256, 0.98)].map(|(n, ratio)| geometric(seed, 12_000, n, ratio));
         let tables = sources.each_ref().map(|source| Frequencies::fit(&Histogram::of(source), 12).unwrap());

@@ -8,19 +8,21 @@ use tansy_tables::EncodeRule;
 use super::tables::{DecodeTable, EncodeTable, MAX_STATES, WIDEST};
 use crate::Error;
 
+/// A shorter segment has one lane.
+pub(super) const FOUR_LANES_FROM: usize = 1024;
 /// From this many bytes on, a segment has [`WIDE`] or [`WIDEST`] lanes, and a bit to say which.
 pub(super) const LONG: usize = 8192;
 const WIDE: usize = 32;
 /// A lane costs about a byte. Among this many bits, the widest rows' further lanes cost under 0.4%.
 const WIDEST_FROM_BITS: u64 = 1 << 16;
 /// This many steps fit between one flush or refill and the next.
-const BATCH: usize = 4;
+pub(super) const BATCH: usize = 4;
 
 /// Calls `$kernel` for the lanes of a segment of `$len` bytes, and a row of at least one batch.
 macro_rules! by_lanes {
     ($backend:expr, $len:expr, $is_widest:expr, $kernel:ident $arguments:tt) => {
         match ($len, $is_widest) {
-            (..1024, _) => $backend.run( #[inline(always)] || $kernel::<1, BATCH> $arguments),
+            (..FOUR_LANES_FROM, _) => $backend.run( #[inline(always)] || $kernel::<1, BATCH> $arguments),
             (..LONG, _) => $backend.run( #[inline(always)] || $kernel::<4, 4> $arguments),
             (_, false) => $backend.run( #[inline(always)] || $kernel::<WIDE, WIDE> $arguments),
             (_, true) => $backend.run( #[inline(always)] || $kernel::<WIDEST, WIDEST> $arguments),

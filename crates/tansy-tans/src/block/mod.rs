@@ -15,6 +15,7 @@ cfg_if! {
     }
 }
 mod kernel;
+mod short;
 mod tables;
 
 use core::fmt;
@@ -23,6 +24,7 @@ use tansy_bits::{Backend, BackwardBitWriter, BitReader, cfg_if};
 use tansy_model::{Frequencies, Segment};
 
 use crate::Error;
+use short::Short;
 pub use tables::MAX_PRECISION;
 use tables::{DecodeTable, EncodeTable};
 
@@ -122,6 +124,27 @@ pub fn encode_segments(
     data: &[u8],
     out: &mut [u8],
 ) -> Result<usize, Error> {
+    let Some(short) = Short::new(tables, segments, data.len()) else {
+        return encode_any(backend, tables, segments, data, out);
+    };
+    write_stream(data.len(), out, |writer| {
+        let written = backend.run(
+            #[inline(always)]
+            || short.encode(data, writer),
+        );
+        written.ok_or_else(|| short.find_unknown(data))
+    })
+}
+
+// Apart from its caller, so that short messages do not pay for a large stack frame.
+#[inline(never)]
+fn encode_any(
+    backend: Backend,
+    tables: &[Frequencies],
+    segments: &[Segment],
+    data: &[u8],
+    out: &mut [u8],
+) -> Result<usize, Error> {
     let parts = Segment::resolve(segments, tables, data.len()).ok_or(Error::Segments)?;
     let mut table = EncodeTable::new();
     write_stream(data.len(), out, |writer| {
@@ -138,6 +161,27 @@ pub fn encode_segments(
 /// # Errors
 /// As for [`encode_segments`] and [`Table::decode`].
 pub fn decode_segments(
+    backend: Backend,
+    tables: &[Frequencies],
+    segments: &[Segment],
+    input: &[u8],
+    out: &mut [u8],
+) -> Result<(), Error> {
+    let Some(short) = Short::new(tables, segments, out.len()) else {
+        return decode_any(backend, tables, segments, input, out);
+    };
+    backend.run(
+        #[inline(always)]
+        || {
+            let mut reader = BitReader::new(input);
+            short.decode(&mut reader, out).ok_or(Error::Damaged)?;
+            check_end(reader)
+        },
+    )
+}
+
+#[inline(never)]
+fn decode_any(
     backend: Backend,
     tables: &[Frequencies],
     segments: &[Segment],
@@ -165,6 +209,7 @@ fn write_stream(
     writer.finish().map_err(|_| Error::OutputTooSmall)
 }
 
+#[inline]
 fn check_end(reader: BitReader) -> Result<(), Error> {
     let unread = reader.finish().map_err(|_| Error::Truncated)?;
     if unread.is_empty() { Ok(()) } else { Err(Error::Damaged) }
