@@ -136,6 +136,15 @@ impl Decompressor {
     /// As [`decompress`](Self::decompress), and [`Error::OutputTooSmall`]. After an error `out` may
     /// hold bytes that failed their check.
     pub fn decompress_into(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize, Error> {
+        // A frame of one block needs no walk through its headers first.
+        if let Ok(head) = Cursor::new(self.limit()).head(input)
+            && head.header.last
+            && head.size() == input.len()
+            && let Some(out) = out.get_mut(..head.header.decoded_len)
+        {
+            self.decoder.decode(self.backend, &head.block(0, input), out)?;
+            return Ok(out.len());
+        }
         self.decode_to_slice(all_frames(input, self.limit())?, out)
     }
 

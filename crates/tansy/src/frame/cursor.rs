@@ -232,6 +232,7 @@ impl Cursor {
     }
 
     /// Reads a frame's header or a reset point, and returns its length too.
+    #[inline(always)]
     fn open(&self, input: &[u8]) -> Result<(OpenFrame, usize), Stop> {
         let offset = self.offset;
         // Even one wrong byte settles it: a short text file is no truncated frame.

@@ -117,7 +117,7 @@ impl BlockHeader {
 
     /// Reads the header at the start of `input`, which lies at `offset` in the stream, and returns
     /// it with its size.
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse(
         input: &[u8],
         previous: Option<&Self>,

@@ -49,6 +49,7 @@ impl Opening {
     }
 
     /// Whether `input`, as far as it goes, could be an opening.
+    #[inline(always)]
     pub(crate) fn may_start(input: &[u8]) -> bool {
         let is_magic = input.iter().skip(1).zip(MAGIC).all(|(&byte, magic)| byte == magic);
         is_magic && matches!(input.first(), None | Some(&(FRAME | RESET)))
@@ -73,6 +74,7 @@ impl Opening {
     }
 
     /// Reads one that [may start](Self::may_start) `input`, and returns it with its length.
+    #[inline(always)]
     pub(super) fn parse(input: &[u8], offset: u64) -> Result<(Self, usize), Stop> {
         let mut len = 0;
         let mut field = || {
