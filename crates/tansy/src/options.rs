@@ -8,7 +8,7 @@ use crate::{Backend, BlockKind, Context};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Codec {
-    /// The smaller of rANS and tANS for a block under 1 KiB, and rANS for any other. Runs are
+    /// tANS for a block of up to 1 KiB, and rANS for any other. Runs are
     /// taken out first wherever that pays, in planes too.
     #[default]
     Auto,

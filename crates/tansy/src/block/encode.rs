@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 use core::num::NonZeroU8;
 
 use super::digits;
-use crate::choose::Order1Use;
+use crate::choose::{Order1Use, is_short_and_plain};
 use crate::frame::{BLOCK_LEN, BlockHeader, CRC_LEN, Link, PartialCrc};
 use crate::kinds::live::{Live, PacketEncoder, Setup};
 use crate::kinds::{adaptive, adaptive_order1, adaptive_planes, bits, planes, run, stored};
 use crate::kinds::{leaf::LeafEncoder, transformed::TransformEncoder};
-use crate::{BlockKind, Codec, Error, Options, StartingModel, buffer};
+use crate::{BlockKind, Codec, Context, Error, Options, StartingModel, buffer};
 
 /// The most that a block adds to its bytes.
 pub(crate) const BLOCK_OVERHEAD: usize = CRC_LEN
@@ -123,6 +123,11 @@ impl Coders {
             _ if run::is_run(content) => BlockKind::Run,
             BlockKind::Planes if options.codec == Codec::Auto && has_runs() => {
                 BlockKind::Transformed
+            }
+            BlockKind::Transformed
+                if options.context == Context::None && is_short_and_plain(content) =>
+            {
+                BlockKind::Rans
             }
             kind => kind,
         };

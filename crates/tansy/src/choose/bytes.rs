@@ -92,6 +92,21 @@ fn has_repeats(bytes: &[u8]) -> bool {
     if bytes.len() < 2048 { 4 * repeats >= 3 * sampled } else { 4 * repeats >= sampled }
 }
 
+/// Whether a block with no context is not worth a search for runs. On a short one that takes longer
+/// than the coding, and saves next to nothing unless the runs are long.
+pub(crate) fn is_short_and_plain(bytes: &[u8]) -> bool {
+    const SHORT: usize = 1024;
+    const LONG_RUN: usize = 16;
+    let [_, later @ ..] = bytes else { return true };
+    let mut changes = 0;
+    bytes.len() <= SHORT
+        && bytes.as_chunks::<32>().0.iter().zip(later.as_chunks::<32>().0).any(|(these, next)| {
+            changes +=
+                usize::from(these.iter().zip(next).map(|(a, b)| u8::from(a != b)).sum::<u8>());
+            changes * LONG_RUN > bytes.len()
+        })
+}
+
 /// Whether bytes are close to their neighbours, as samples of a signal or a picture are.
 pub(super) fn is_smooth(bytes: &[u8]) -> bool {
     bytes.len() >= SAMPLE_LEN && {

@@ -13,5 +13,6 @@ mod sample;
 mod trial;
 mod width;
 
+pub(crate) use bytes::is_short_and_plain;
 pub(crate) use choice::{Choice, Hints, Order1Use, Part, Root};
 pub(crate) use chooser::Chooser;

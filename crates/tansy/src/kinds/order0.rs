@@ -3,17 +3,25 @@
 use tansy_rans::block::MAX_PRECISION;
 
 use super::{rans, tans};
-use crate::static_tables::{Plan, Splitter};
+use crate::static_tables::{Plan, Splitter, plan_short};
 use crate::{BlockKind, Codec, Options};
 
-/// Below this many bytes, `auto` tries both coders. Their sizes differ by a few bytes at most, which
-/// on a longer block is not worth the speed that rANS has over tANS.
-const TRY_BOTH_BELOW: usize = 1024;
+/// Up to this many bytes, `auto` takes tANS. Its few lanes cost less than those of rANS, and are
+/// quicker to start and end.
+const TANS_UP_TO: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(crate) struct Order0Encoder {
     splitter: Splitter,
     plan: Plan,
+}
+
+fn is_tans(options: &Options, data: &[u8]) -> bool {
+    match options.codec {
+        Codec::Tans => true,
+        Codec::Auto => data.len() <= TANS_UP_TO,
+        Codec::Rans | Codec::Adaptive | Codec::Bits => false,
+    }
 }
 
 /// A tANS table takes time to build in proportion to its states.
@@ -40,25 +48,19 @@ impl Order0Encoder {
         out: &mut [u8],
     ) -> Option<(BlockKind, usize)> {
         let (Self { splitter, plan }, backend) = (self, options.backend);
-        splitter.plan(backend, data, precision(options, data), plan)?;
+        if options.codec == Codec::Auto && data.len() <= TANS_UP_TO {
+            plan_short(backend, data, plan)?;
+        } else {
+            splitter.plan(backend, data, precision(options, data), plan)?;
+        }
         let plan_len = plan.write(backend, out)?;
         let out = &mut out[plan_len..];
 
-        let rans =
-            |out: &mut [u8]| Some((BlockKind::Rans, rans::encode(backend, plan, data, out)?));
-        let tans =
-            |out: &mut [u8]| Some((BlockKind::Tans, tans::encode(backend, plan, data, out)?));
-        let (kind, len) = match options.codec {
-            Codec::Tans => tans(out),
-            Codec::Auto if data.len() < TRY_BOTH_BELOW => {
-                let first = rans(out);
-                let mut spare = [0; TRY_BOTH_BELOW];
-                let to_beat = first.map_or(out.len(), |(_, len)| len.saturating_sub(1));
-                let second = tans(&mut spare[..to_beat]);
-                second.inspect(|&(_, len)| out[..len].copy_from_slice(&spare[..len])).or(first)
-            }
-            Codec::Auto | Codec::Rans | Codec::Adaptive | Codec::Bits => rans(out),
-        }?;
+        let (kind, len) = if is_tans(options, data) {
+            (BlockKind::Tans, tans::encode(backend, plan, data, out)?)
+        } else {
+            (BlockKind::Rans, rans::encode(backend, plan, data, out)?)
+        };
         Some((kind, plan_len + len))
     }
 }

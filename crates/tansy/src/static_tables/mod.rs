@@ -5,4 +5,4 @@ mod split;
 pub(crate) mod table;
 
 pub(crate) use plan::Plan;
-pub(crate) use split::Splitter;
+pub(crate) use split::{Splitter, plan_short};

@@ -6,11 +6,14 @@
 use alloc::vec::Vec;
 
 use tansy_model::{Histogram, Segment};
+use tansy_rans::block::MAX_PRECISION;
 
 use super::{plan::Plan, table};
 use crate::Backend;
 
 const CHUNK_LEN: usize = 16 << 10;
+/// The precision of a short block. A finer table would take longer to build than to use.
+const SHORT_PRECISION: u32 = 9;
 /// The bytes that a split must save, header paid, to be worth the time that another table takes.
 const MIN_SPLIT_GAIN: f32 = 32.0;
 /// A table of one bit less is quicker to build and to use. It may cost this share of the size.
@@ -46,7 +49,7 @@ impl Splitter {
         precision: u32,
         plan: &mut Plan,
     ) -> Option<()> {
-        if self.split(backend, data, precision, plan) > data.len() as f32 * 1.002 + 16.0 {
+        if is_hopeless(self.split(backend, data, precision, plan), data) {
             return None;
         }
         for owner in &self.owners {
@@ -130,6 +133,27 @@ impl Splitter {
             segments.push(Segment::new(end, table));
         }
     }
+}
+
+/// Plans a short block, with one small table. `None` if it would not shrink enough to be worth the
+/// time: it is judged by the finest table, whose header is the longest.
+pub(crate) fn plan_short(backend: Backend, data: &[u8], plan: &mut Plan) -> Option<()> {
+    let mut histogram = Histogram::new();
+    histogram.add_with(backend, data);
+    // Bytes of 7 bits nearly always shrink, and need no estimate.
+    let estimator = Estimator { backend, precision: MAX_PRECISION };
+    if !data.is_ascii() && is_hopeless(estimator.size([&histogram]), data) {
+        return None;
+    }
+    plan.clear();
+    plan.segments.push(Segment::new(data.len(), 0));
+    plan.tables.push(table::fit(backend, &histogram, SHORT_PRECISION)?);
+    Some(())
+}
+
+/// Whether `data`, estimated at `size` bytes, is not worth coding to find out.
+fn is_hopeless(size: f32, data: &[u8]) -> bool {
+    size > data.len() as f32 * 1.002 + 16.0
 }
 
 /// Counts `later` into `earlier`.
