@@ -4,9 +4,9 @@
 //! each field, so that little is cleared and most of the building is vector code:
 //!
 //! ```text
-//! for each symbol:  note it at the start of its run of `frequency` slots
-//! for each slot:    its symbol is the highest noted so far, and owns the state `slot * step`
-//! for each state:   count its place among its symbol's states
+//! for each symbol:  write it to its run of `frequency` slots
+//! for each state:   its symbol is in the slot `state / step`; count its place among that symbol's
+//! for each state:   derive the rest from that count
 //! ```
 //!
 //! Each step of a lane waits for the one before. So lookups are checked by a branch, which nothing
@@ -24,8 +24,13 @@ const MAX_PRECISION: u32 = 9;
 const MAX_STATES: usize = 1 << MAX_PRECISION;
 /// Loops take this many entries at once, and the smallest table has as many states.
 const GROUP: usize = 16;
+/// Runs are written this many slots at a time; the next run overwrites the excess.
+const BURST: usize = 32;
 /// A state is below `2^COUNT_SHIFT`, so adding it to a rule carries at most 1 into the bit count.
 const COUNT_SHIFT: u32 = 12;
+
+/// Long enough that a mask proves a burst to fit.
+type Slots = [u8; 2 * MAX_STATES + BURST];
 
 /// The table of a message that is short enough, and has one table that is small enough.
 #[derive(Clone, Copy)]
@@ -43,61 +48,77 @@ impl<'a> Short<'a> {
         fits.then_some(Self(table))
     }
 
-    /// Sets the symbol of each state, as [`Spread::Fast`](tansy_tables::Spread::Fast) deals them,
-    /// and tells `visit` where the run of each symbol that occurs starts, among others.
+    /// The table's frequencies, in as many whole groups as hold them all.
     #[inline(always)]
-    fn spread(self, owners: &mut [u8; MAX_STATES], mut visit: impl FnMut(usize, u16)) {
-        let states = 1usize << self.0.precision();
-        // A symbol with no slots is overwritten by the next, or lies past the last slot.
-        let (mut noted, mut start) = ([0u8; 2 * MAX_STATES], 0);
-        let groups = self.0.as_array().as_chunks::<8>().0;
-        for (group, frequencies) in groups[..self.0.as_slice().len().div_ceil(8)].iter().enumerate()
+    fn groups(self) -> &'a [[u16; GROUP]] {
+        &self.0.as_array().as_chunks().0[..self.0.as_slice().len().div_ceil(GROUP)]
+    }
+
+    /// Fills `slots` with each symbol's run. `visit` is told where each run that is not empty starts.
+    #[inline(always)]
+    fn fill_runs(self, slots: &mut Slots, mut visit: impl FnMut(u8, usize)) {
+        let mut start = 0;
+        for (group, frequencies) in
+            self.groups().as_flattened().as_chunks::<8>().0.iter().enumerate()
         {
-            if *frequencies != [0; 8] {
-                for (symbol, &frequency) in (8 * group..).zip(frequencies) {
-                    noted[start % (2 * MAX_STATES)] = symbol as u8;
-                    visit(symbol % 256, start as u16);
-                    start += usize::from(frequency);
+            if *frequencies == [0; 8] {
+                continue;
+            }
+            for (index, &frequency) in frequencies.iter().enumerate() {
+                let end = start + usize::from(frequency);
+                let symbol = (8 * group + index) as u8;
+                visit(symbol, start);
+                slots[start % (2 * MAX_STATES)..][..BURST].fill(symbol);
+                if usize::from(frequency) > BURST {
+                    for more in (start + BURST..end).step_by(BURST) {
+                        slots[more..][..BURST].fill(symbol);
+                    }
                 }
+                start = end;
             }
         }
-        // From 16 states on, the step is odd and so reaches them all.
-        let (step, mask) = (states / 2 + states / 8 + 3, (states - 1) % MAX_STATES);
-        let (mut symbol, mut state) = (0, 0);
-        for group in noted[..states].as_chunks::<GROUP>().0 {
-            for &note in group {
-                symbol = note.max(symbol);
-                owners[state & mask] = symbol;
-                state += step;
-            }
+    }
+
+    /// Gives the symbol of each state in turn, as [`Spread::Fast`](tansy_tables::Spread::Fast)
+    /// deals them: slot `i` goes to the state `i * step`, modulo their number.
+    #[inline(always)]
+    fn owners(self, slots: &Slots) -> impl FnMut() -> u8 {
+        let states = 1usize << self.0.precision();
+        // From 16 states on the step is odd, and so its own inverse in the low 3 bits. Each round of
+        // Newton's method doubles the bits that are right.
+        let step = states / 2 + states / 8 + 3;
+        let improve =
+            |inverse: usize| inverse.wrapping_mul(2usize.wrapping_sub(step.wrapping_mul(inverse)));
+        let (inverse, mask, mut slot) = (improve(improve(step)), (states - 1) % MAX_STATES, 0usize);
+        move || {
+            let symbol = slots[slot & mask];
+            slot = slot.wrapping_add(inverse);
+            symbol
         }
     }
 
     /// Writes `data` in front of what `writer` holds. `None` if the table lacks one of its bytes.
     #[inline(always)]
     pub fn encode(self, data: &[u8], writer: &mut BackwardBitWriter) -> Option<()> {
-        let (precision, span) = (self.0.precision(), self.0.as_slice().len());
-        let (mut owners, mut places) = ([0; MAX_STATES], [0u32; 256]);
-        self.spread(&mut owners, |symbol, start| places[symbol] = start.into());
+        let (precision, mut slots, mut places) = (self.0.precision(), [0; _], [0u32; 256]);
+        self.fill_runs(&mut slots, |symbol, start| places[usize::from(symbol)] = start as u32);
 
         let mut table =
             Encoder { count_offsets: [0; _], index_offsets: [ABSENT; _], next_states: [0; _] };
-        for symbol in 0..span.next_multiple_of(2 * GROUP).min(256) {
-            let frequency = u32::from(self.0.as_array()[symbol]);
+        let frequencies = self.groups().as_flattened().iter().zip(&places);
+        let offsets = table.count_offsets.iter_mut().zip(&mut table.index_offsets);
+        for ((&frequency, &place), (count_offset, index_offset)) in frequencies.zip(offsets) {
             // A state from `frequency << most` on gives up `most` bits, and a lower one a bit less.
-            let most = precision.wrapping_sub((frequency | 1).ilog2());
-            table.count_offsets[symbol] =
-                (most << COUNT_SHIFT).wrapping_sub(frequency.wrapping_shl(most)) as u16;
-            table.index_offsets[symbol] = if frequency == 0 {
-                ABSENT
-            } else {
-                (places[symbol] as i32 - frequency as i32).into()
-            };
+            let most = precision.wrapping_sub(log2(frequency));
+            let threshold = u32::from(frequency).wrapping_shl(most);
+            *count_offset = (most << COUNT_SHIFT).wrapping_sub(threshold) as u16;
+            let offset = place as i32 - i32::from(frequency);
+            *index_offset = if frequency == 0 { ABSENT } else { offset.into() };
         }
-        let mut state = 1 << precision;
-        for group in owners[..1 << precision].as_chunks::<GROUP>().0 {
-            for &symbol in group {
-                let place = &mut places[usize::from(symbol)];
+        let (mut owner, mut state) = (self.owners(&slots), 1 << precision);
+        for _ in 0..(1 << precision) / GROUP {
+            for _ in 0..GROUP {
+                let place = &mut places[usize::from(owner())];
                 table.next_states[*place as usize % MAX_STATES] = state;
                 (*place, state) = (*place + 1, state + 1);
             }
@@ -121,33 +142,55 @@ impl<'a> Short<'a> {
     pub fn decode(self, reader: &mut BitReader, out: &mut [u8]) -> Option<()> {
         let (precision, states) = (self.0.precision(), 1 << self.0.precision());
         let mut table = Decoder { symbols: [0; _], counts: [0; _], masks: [0; _], bases: [0; _] };
-        self.spread(&mut table.symbols, |_, _| ());
+        let (mut slots, mut counters) = ([0; _], [0u32; 256]);
+        self.fill_runs(&mut slots, |_, _| ());
 
         // The encoder came to a symbol's i-th state from `frequency + i`.
-        let mut counters: [u32; 256] = from_fn(|symbol| self.0.as_array()[symbol].into());
-        let groups = table.symbols[..states].as_chunks::<GROUP>().0;
-        for (symbols, bases) in groups.iter().zip(table.bases.as_chunks_mut::<GROUP>().0) {
-            for (&symbol, base) in symbols.iter().zip(bases) {
-                *base = counters[usize::from(symbol)] as u16;
-                counters[usize::from(symbol)] += 1;
+        counters.iter_mut().zip(self.0.as_array()).for_each(|(to, &from)| *to = from.into());
+        let mut owner = self.owners(&slots);
+        let groups = table.symbols[..states].as_chunks_mut::<GROUP>().0;
+        for (symbols, bases) in groups.iter_mut().zip(table.bases.as_chunks_mut::<GROUP>().0) {
+            for (symbol, base) in symbols.iter_mut().zip(bases) {
+                *symbol = owner();
+                let counter = &mut counters[usize::from(*symbol)];
+                (*base, *counter) = (*counter as u16, *counter + 1);
             }
         }
-        // Shifting that back up to the table's precision tells how many bits it gave up.
-        for state in 0..states.min(MAX_STATES) {
-            let shifted = u32::from(table.bases[state]);
-            // A float's exponent is a logarithm that every vector unit has.
-            let log = ((shifted as f32).to_bits() >> 23).wrapping_sub(127);
-            let count = precision.wrapping_sub(log);
-            table.counts[state] = count as u8;
-            table.masks[state] = (1u32.wrapping_shl(count) - 1) as u16;
-            table.bases[state] = (shifted.wrapping_shl(count) & (states as u32 - 1)) as u16;
-        }
+        derive_steps(precision, &mut table.bases[..states], &mut table.counts, &mut table.masks);
         if out.len() < FOUR_LANES_FROM {
             table.decode::<1>(precision, reader, out)
         } else {
             table.decode::<4>(precision, reader, out)
         }
     }
+}
+
+/// Shifts each of `bases` back up to the table's precision, which tells how many bits it gave up.
+#[inline(always)]
+fn derive_steps(precision: u32, bases: &mut [u16], counts: &mut [u8], masks: &mut [u16]) {
+    let others = counts.as_chunks_mut::<GROUP>().0.iter_mut().zip(masks.as_chunks_mut::<GROUP>().0);
+    for (bases, (counts, masks)) in bases.as_chunks_mut::<GROUP>().0.iter_mut().zip(others) {
+        let (shifted, mut wide) = (*bases, [0; GROUP]);
+        wide.iter_mut()
+            .zip(shifted)
+            .for_each(|(to, from)| *to = precision.wrapping_sub(log2(from)));
+        for lane in 0..GROUP {
+            counts[lane] = wide[lane] as u8;
+        }
+        for lane in 0..GROUP {
+            masks[lane] = (1u32.wrapping_shl(wide[lane]) - 1) as u16;
+        }
+        for lane in 0..GROUP {
+            let state = u32::from(shifted[lane]).wrapping_shl(wide[lane]);
+            bases[lane] = state.wrapping_sub(1 << precision) as u16;
+        }
+    }
+}
+
+/// Rounded down, from a float's exponent: not every vector unit counts leading zeros.
+#[inline(always)]
+fn log2(value: u16) -> u32 {
+    (f32::from(value).to_bits() >> 23).wrapping_sub(127)
 }
 
 /// The index offset of a symbol that cannot be coded. It leads out of the table.

@@ -14,6 +14,8 @@ use crate::Backend;
 const CHUNK_LEN: usize = 16 << 10;
 /// The precision of a short block. A finer table would take longer to build than to use.
 const SHORT_PRECISION: u32 = 9;
+/// A short block with at most so many symbols does with a bit less.
+const FEW_SYMBOLS: usize = 64;
 /// The bytes that a split must save, header paid, to be worth the time that another table takes.
 const MIN_SPLIT_GAIN: f32 = 32.0;
 /// A table of one bit less is quicker to build and to use. It may cost this share of the size.
@@ -140,14 +142,19 @@ impl Splitter {
 pub(crate) fn plan_short(backend: Backend, data: &[u8], plan: &mut Plan) -> Option<()> {
     let mut histogram = Histogram::new();
     histogram.add_with(backend, data);
-    // Bytes of 7 bits nearly always shrink, and need no estimate.
+    let symbols = backend.run(
+        #[inline(always)]
+        || histogram.counts().iter().filter(|&&count| count > 0).count(),
+    );
+    // A few symbols that come often always shrink, and need no estimate.
+    let (is_few, is_often) = (symbols <= FEW_SYMBOLS, data.len() >= 4 * symbols);
     let estimator = Estimator { backend, precision: MAX_PRECISION };
-    if !data.is_ascii() && is_hopeless(estimator.size([&histogram]), data) {
+    if !(is_few && is_often) && is_hopeless(estimator.size([&histogram]), data) {
         return None;
     }
     plan.clear();
     plan.segments.push(Segment::new(data.len(), 0));
-    plan.tables.push(table::fit(backend, &histogram, SHORT_PRECISION)?);
+    plan.tables.push(table::fit(backend, &histogram, SHORT_PRECISION - u32::from(is_few))?);
     Some(())
 }
 
