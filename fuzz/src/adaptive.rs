@@ -54,7 +54,7 @@ macro_rules! prior {
 }
 
 pub fn run(input: &mut Input) {
-    let (case, message) = (input.below(11), input.message());
+    let (case, message) = (input.below(12), input.message());
     match case {
         0 => packets!(input, message, bytes::new()),
         1 => packets!(input, message, bits::new()),
@@ -70,6 +70,7 @@ pub fn run(input: &mut Input) {
         7 => with_estimator(input, &message, Bayesian::new()),
         8 => with_estimator(input, &message, Window::<20>::new()),
         9 => with_estimator(input, &message, LastBatch::<50>::new()),
+        10 => packets!(input, message, bytes::switching()),
         _ => {
             let (interval, tolerance) = (input.number() as u16, input.number() as u16);
             let paces = [

@@ -24,8 +24,19 @@ fn entropy_bytes(data: &[u8]) -> f64 {
 
 /// Sends the packets, encoding on the best back end and decoding on the plainest.
 fn round_trip(estimator: impl ByteEstimator + Clone, packets: &[Vec<u8>]) -> usize {
-    let mut encoder = Encoder::with_estimator(estimator.clone());
-    let mut decoder = Decoder::with_estimator(estimator).backend(Backend::SCALAR);
+    send_all(
+        Encoder::with_estimator(estimator.clone()),
+        Decoder::with_estimator(estimator),
+        packets,
+    )
+}
+
+fn send_all<E: ByteEstimator + Clone>(
+    mut encoder: Encoder<E>,
+    decoder: Decoder<E>,
+    packets: &[Vec<u8>],
+) -> usize {
+    let mut decoder = decoder.backend(Backend::SCALAR);
     let send = |data: &Vec<u8>| {
         let (mut packet, mut out) = (vec![0; max_encoded_len(data.len())], vec![0; data.len()]);
         let len = encoder.encode(data, &mut packet).unwrap();
@@ -45,6 +56,14 @@ impl ByteEstimator for Fixed {
 
     fn weights(&self) -> ByteCounts {
         self.0
+    }
+}
+
+fn coders(switching: bool) -> (Encoder, Decoder) {
+    if switching {
+        (Encoder::switching(), Decoder::switching())
+    } else {
+        (Encoder::new(), Decoder::new())
     }
 }
 
@@ -68,6 +87,7 @@ proptest! {
     #[test]
     fn any_packets_under_any_estimator(packets in packets(), weights in vec((any::<u32>(), 0..64u32), 256), memory in 0..20u32) {
         round_trip(Decay::default(), &packets);
+        send_all(Encoder::switching(), Decoder::switching(), &packets);
         round_trip(Decay::new(memory), &packets);
         round_trip(LastBatch::new(), &packets);
         round_trip(Window::<4>::new(), &packets);
@@ -76,8 +96,8 @@ proptest! {
     }
 
     #[test]
-    fn a_packet_that_does_not_fit_is_learnt_on_both_sides(packets in packets(), next in vec(0..9u8, 1..99)) {
-        let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
+    fn a_packet_that_does_not_fit_is_learnt_on_both_sides(packets in packets(), next in vec(0..9u8, 1..99), switching: bool) {
+        let (mut encoder, mut decoder) = coders(switching);
         let mut packet = vec![0; 100_000];
         for data in packets.iter().filter(|data| !data.is_empty()) {
             let len = encoder.clone().encode(data, &mut packet)?;
@@ -91,10 +111,10 @@ proptest! {
     }
 
     #[test]
-    fn arbitrary_bytes_fail_alike_on_every_back_end(packet in vec(any::<u8>(), 0..3000), len in 0..5000usize) {
+    fn arbitrary_bytes_fail_alike_on_every_back_end(packet in vec(any::<u8>(), 0..3000), len in 0..5000usize, switching: bool) {
         let decode = |backend| {
             let mut out = vec![0; len];
-            (Decoder::new().backend(backend).decode(&packet, &mut out), out)
+            (coders(switching).1.backend(backend).decode(&packet, &mut out), out)
         };
         prop_assert_eq!(decode(Backend::SCALAR), decode(Backend::detect()));
     }
@@ -130,6 +150,37 @@ fn it_nears_the_entropy_of_a_steady_source_and_follows_a_changing_one() {
         adaptive <= 1.005 * ideal + switches && adaptive <= 0.7 * entropy_bytes(&parts.concat()),
         "{adaptive} for {ideal}"
     );
+}
+
+#[test]
+fn the_switching_coder_loses_less_to_jumps() {
+    let size = |data: Vec<u8>| send_all(Encoder::switching(), Decoder::switching(), &[data]) as f64;
+    // Three jumps, each to bytes never seen.
+    let parts: Vec<_> = (0..4).map(|i| geometric(i, 20_000, 60 * i as u8, 0.8)).collect();
+    let ideal: f64 = parts.iter().map(|part| entropy_bytes(part)).sum();
+    let lost = size(parts.concat()) - ideal;
+    let lost_by_one = round_trip(Decay::default(), &[parts.concat()]) as f64 - ideal;
+    assert!(lost <= 0.75 * lost_by_one, "{lost} beside {lost_by_one}");
+
+    // Blank and busy stretches, each shorter than a batch. One table would take 1.5 times the ideal.
+    let busy = geometric(5, 100_000, 1, 0.8);
+    let turns = size(busy.chunks(500).flat_map(|part| [part, &[0; 500]].concat()).collect());
+    assert!(turns <= 1.25 * entropy_bytes(&busy), "{turns} for {}", entropy_bytes(&busy));
+}
+
+#[test]
+fn a_reset_clears_both_models_of_the_switching_coder() {
+    let data = [geometric(1, 3000, 0, 0.05), geometric(2, 3000, 99, 0.9), vec![7; 50]].concat();
+    let ((mut encoder, mut decoder), mut out) = (coders(true), vec![0; data.len()]);
+    let mut send = || {
+        let mut packet = vec![0; max_encoded_len(data.len())];
+        let len = encoder.encode(&data, &mut packet).unwrap();
+        assert_eq!((decoder.decode(&packet[..len], &mut out), &out), (Ok(()), &data));
+        encoder.reset();
+        decoder.reset();
+        packet[..len].to_vec()
+    };
+    assert_eq!(send(), send());
 }
 
 #[test]

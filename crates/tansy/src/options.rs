@@ -122,7 +122,7 @@ impl Options {
         match (self.codec, self.context) {
             (Codec::Bits, _) => BlockKind::Bits,
             (Codec::Auto, _) if is_digits => BlockKind::Bits,
-            (Codec::Adaptive, Context::None | Context::Auto) => BlockKind::Adaptive,
+            (Codec::Adaptive, Context::None | Context::Auto) => BlockKind::AdaptiveSwitch,
             (Codec::Adaptive, Context::Order1) => BlockKind::AdaptiveOrder1,
             (Codec::Adaptive, Context::Stride(_) | Context::Numbers(_)) => {
                 BlockKind::AdaptivePlanes

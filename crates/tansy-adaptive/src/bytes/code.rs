@@ -1,5 +1,6 @@
 //! From probabilities to a tANS code with an escape.
 
+use tansy_model::byte_estimators::ByteCounts;
 use tansy_tables::{Spec, Spread, scratch_len};
 
 use super::{PRECISION, STATES};
@@ -18,6 +19,7 @@ pub(super) const LEAST_KEPT: u32 = SLOT / 4;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Code {
     frequencies: [u16; 256],
+    escaped: [bool; 256],
     /// The lowest of the bytes that have no states. It lends its place to the escape.
     pub escape: Option<u8>,
 }
@@ -25,15 +27,17 @@ pub(super) struct Code {
 impl Code {
     /// Each kept byte, and the escape, gets one state. The rest are shared out in proportion to
     /// what each has beyond that, by rounding the running sum, so that no state is left over.
+    /// The escape's share is raised by `escape_boost`.
     #[inline(always)]
-    pub fn new(probabilities: &Probabilities) -> Self {
+    pub fn new(probabilities: &Probabilities, escape_boost: u32) -> Self {
         let is_kept = |probability: u32| probability >= LEAST_KEPT;
-        let escape = probabilities.iter().position(|&probability| !is_kept(probability));
+        let escaped = probabilities.map(|probability| !is_kept(probability));
+        let escape = escaped.iter().position(|&is_escaped| is_escaped);
         let mut shares =
             probabilities.map(|probability| if is_kept(probability) { probability } else { 0 });
         if let Some(escape) = escape {
             let rare = probabilities.iter().sum::<u32>() - shares.iter().sum::<u32>();
-            shares[escape] = rare.max(1);
+            shares[escape] = (rare + escape_boost).max(1);
         }
         let mut frequencies = shares.map(|share| u16::from(share > 0));
         let spare_states = STATES as u64 - u64::from(frequencies.iter().sum::<u16>());
@@ -47,11 +51,24 @@ impl Code {
             *frequency += (sum >> 32) as u16 - dealt;
             dealt = (sum >> 32) as u16;
         }
-        Self { frequencies, escape: escape.map(|byte| byte as u8) }
+        Self { frequencies, escaped, escape: escape.map(|byte| byte as u8) }
     }
 
+    /// How many of `len` bytes the escape's states are meant for, rounded down.
+    pub fn expected_escapes(&self, len: usize) -> usize {
+        self.escape.map_or(0, |escape| usize::from(self.frequencies[usize::from(escape)]) * len)
+            / STATES
+    }
+
+    /// How many of the bytes with these `counts` are escaped.
+    #[inline(always)]
+    pub fn count_escapes(&self, counts: &ByteCounts) -> u32 {
+        counts.iter().zip(&self.escaped).map(|(&count, &is)| if is { count } else { 0 }).sum()
+    }
+
+    #[inline(always)]
     pub fn is_escaped(&self, byte: u8) -> bool {
-        self.frequencies[usize::from(byte)] == 0 || self.escape == Some(byte)
+        self.escaped[usize::from(byte)]
     }
 
     #[inline(always)]

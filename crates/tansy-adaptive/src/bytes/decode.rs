@@ -1,6 +1,6 @@
 //! The decoder reads forwards, and runs the estimator on what it has decoded.
 
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec, vec::Vec};
 use core::{cmp::Ordering, fmt, ops::Range};
 
 use tansy_bits::{Backend, BitReader};
@@ -11,6 +11,7 @@ use super::{
     BATCH, PRECISION, Prior, SEGMENT_LEN, STATES, WIDE_FROM,
     code::{Code, Scratch},
     model::Model,
+    switch::{CHUNK_LEN, Switch, Turn},
 };
 use crate::Error;
 
@@ -20,7 +21,9 @@ pub struct Decoder<E = Decay> {
     start: E,
     backend: Backend,
     model: Model<E>,
-    table: Box<Table>,
+    switch: Option<Box<Switch<E>>>,
+    /// For each model.
+    tables: Vec<Table>,
 }
 
 impl Decoder {
@@ -32,6 +35,15 @@ impl Decoder {
     /// The counterpart of [`Encoder::with_prior`](super::Encoder::with_prior).
     pub fn with_prior(prior: &Prior) -> Self {
         Self::with_estimator(prior.prime(Decay::default()))
+    }
+
+    /// The counterpart of [`Encoder::switching`](super::Encoder::switching). It holds twice the
+    /// memory.
+    pub fn switching() -> Self {
+        let mut decoder = Self::new();
+        decoder.switch = Some(Box::new(Switch::new(&decoder.model)));
+        decoder.tables.extend_from_within(..);
+        decoder
     }
 }
 
@@ -50,7 +62,8 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
             model: Model::new(estimator.clone()),
             start: estimator,
             backend: Backend::detect(),
-            table: Box::new(table),
+            switch: None,
+            tables: vec![table],
         }
     }
 
@@ -63,11 +76,18 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
     /// Follows [`Encoder::reset`](super::Encoder::reset). It is also the only way on after an error.
     pub fn reset(&mut self) {
         self.model = Model::new(self.start.clone());
-        self.table.version = None;
+        if let Some(switch) = &mut self.switch {
+            **switch = Switch::new(&self.model);
+        }
+        self.tables.iter_mut().for_each(|table| table.version = None);
     }
 
     /// Takes in the next packet's `data` where that was sent uncoded.
     pub fn learn(&mut self, mut data: &[u8]) {
+        if let Some(switch) = &mut self.switch {
+            // A segment is a whole number of chunks, so its end needs no care.
+            return switch.observe(self.backend, &mut self.model, data, |_, _| {});
+        }
         while !data.is_empty() {
             let batch;
             (batch, data) = data.split_at(data.len().min(self.model.left()));
@@ -96,36 +116,52 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
         segment: &mut [u8],
         last: usize,
     ) -> Result<(), Error> {
-        let mut start = 0;
+        let Self { backend, model: first, switch, tables, .. } = self;
+        let (backend, mut start) = (*backend, 0);
+        let Some(switch) = switch else {
+            while start < segment.len() {
+                let end = segment.len().min(start + first.left());
+                let (code, version) = first.code();
+                let table = tables[0].get(backend, code, version);
+                table.pop_range(backend, states, reader, &mut segment[..end], start, last);
+                fill_in_escapes(&mut segment[start..end], code, escaped)?;
+                first.observe(backend, &segment[start..end]);
+                start = end;
+            }
+            return Ok(());
+        };
         while start < segment.len() {
-            let end = segment.len().min(start + self.model.left());
-            let (code, version) = self.model.code();
-            let table = self.table.get(self.backend, code, version);
-            let mut index = start;
-            while index < end {
-                // Whole rows start at lane 0, so that the states can stay in registers.
-                if index % BATCH == 0 {
-                    let rows = segment[index..end.min(last)].as_chunks_mut().0;
-                    index += rows.len() * BATCH;
-                    self.backend.run(
+            start = backend.run(
+                #[inline(always)]
+                || {
+                    switch.take_turn(
+                        backend,
+                        first,
                         #[inline(always)]
-                        || table.pop_rows(states, rows, reader),
-                    );
-                }
-                if index < end {
-                    // The last byte's step has no bits.
-                    let mut spare = reader.clone();
-                    let reader = if index < last { &mut *reader } else { &mut spare };
-                    reader.refill();
-                    segment[index] = table.pop(&mut states[index % LANES], reader);
-                    index += 1;
-                }
-            }
-            if let Some(escape) = code.escape {
-                fill_in_escapes(&mut segment[start..end], escape, escaped)?;
-            }
-            self.model.observe(self.backend, &segment[start..end]);
-            start = end;
+                        |turn| {
+                            let table = tables[turn.model].get(backend, turn.code, turn.version);
+                            let end = turn.chunk_end(start, segment.len());
+                            if end - start == CHUNK_LEN && end <= last {
+                                let chunks = segment[start..last].as_chunks_mut().0;
+                                return Ok(start
+                                    + table.pop_chunks(states, reader, escaped, chunks, turn)?);
+                            }
+                            table.pop_range(
+                                backend,
+                                states,
+                                reader,
+                                &mut segment[..end],
+                                start,
+                                last,
+                            );
+                            let has_escapes =
+                                fill_in_escapes(&mut segment[start..end], turn.code, escaped)?;
+                            turn.add(&segment[start..end], has_escapes);
+                            Ok(end)
+                        },
+                    )
+                },
+            )?;
         }
         Ok(())
     }
@@ -185,16 +221,26 @@ impl Unread<'_> {
     }
 }
 
-/// Replaces each `escape` with a byte from the back of `escaped`.
-fn fill_in_escapes(decoded: &mut [u8], escape: u8, escaped: &mut &[u8]) -> Result<(), Error> {
-    let (chunks, rest) = decoded.as_chunks_mut::<32>();
+/// Replaces each escape of `code` with a byte from the back of `escaped`. Returns whether there
+/// was any.
+#[inline(always)]
+fn fill_in_escapes(decoded: &mut [u8], code: &Code, escaped: &mut &[u8]) -> Result<bool, Error> {
+    let Some(escape) = code.escape else { return Ok(false) };
+    let ((chunks, rest), unread) = (decoded.as_chunks_mut::<32>(), escaped.len());
     // Without an early exit, the search through a chunk runs on vectors.
-    let has_escape =
-        |chunk: &&mut [u8; 32]| chunk.iter().fold(false, |any, &byte| any | (byte == escape));
-    for chunk in chunks.iter_mut().filter(has_escape).map(<[u8; 32]>::as_mut_slice).chain([rest]) {
-        for byte in chunk.iter_mut().filter(|byte| **byte == escape) {
-            *byte = *escaped.split_off_last().ok_or(Error::Truncated)?;
+    for chunk in chunks {
+        if chunk.iter().fold(false, |any, &byte| any | (byte == escape)) {
+            replace_each(chunk, escape, escaped)?;
         }
+    }
+    replace_each(rest, escape, escaped)?;
+    Ok(escaped.len() < unread)
+}
+
+#[inline]
+fn replace_each(decoded: &mut [u8], escape: u8, escaped: &mut &[u8]) -> Result<(), Error> {
+    for byte in decoded.iter_mut().filter(|byte| **byte == escape) {
+        *byte = *escaped.split_off_last().ok_or(Error::Truncated)?;
     }
     Ok(())
 }
@@ -215,6 +261,7 @@ struct Table {
 }
 
 impl Table {
+    #[inline(always)]
     fn get(&mut self, backend: Backend, code: &Code, version: u64) -> &Self {
         if self.version.replace(version) != Some(version) {
             let built = backend.run(
@@ -231,6 +278,61 @@ impl Table {
         let cell = &self.cells[*state as usize % STATES];
         *state = cell.base() + reader.take(cell.bit_count()) as u32;
         cell.symbol()
+    }
+
+    /// Fills whole `chunks`, which start at lane 0, while `turn` lasts. Returns the bytes filled.
+    #[inline(always)]
+    fn pop_chunks<const LANES: usize>(
+        &self,
+        states: &mut [u32; LANES],
+        reader: &mut BitReader,
+        escaped: &mut &[u8],
+        chunks: &mut [[u8; CHUNK_LEN]],
+        turn: &mut Turn,
+    ) -> Result<usize, Error> {
+        let (mut lanes, mut local, mut filled) = (*states, reader.clone(), 0);
+        for chunk in chunks.iter_mut().take(turn.left() / CHUNK_LEN) {
+            self.pop_rows(&mut lanes, chunk.as_chunks_mut().0, &mut local);
+            let has_escapes = fill_in_escapes(chunk, turn.code, escaped)?;
+            filled += CHUNK_LEN;
+            if !turn.add(chunk, has_escapes) {
+                break;
+            }
+        }
+        (*states, *reader) = (lanes, local);
+        Ok(filled)
+    }
+
+    /// Fills `segment` from `index` on. Only the bytes before `last` read bits.
+    fn pop_range<const LANES: usize>(
+        &self,
+        backend: Backend,
+        states: &mut [u32; LANES],
+        reader: &mut BitReader,
+        segment: &mut [u8],
+        mut index: usize,
+        last: usize,
+    ) {
+        let end = segment.len();
+        while index < end {
+            // Whole rows start at lane 0, so that the states can stay in registers.
+            if index.is_multiple_of(BATCH) {
+                let rows = segment[index..end.min(last)].as_chunks_mut().0;
+                index += rows.len() * BATCH;
+                backend.run(
+                    #[inline(always)]
+                    || self.pop_rows(states, rows, reader),
+                );
+            }
+            if index < end {
+                // The last byte's step has no bits.
+                let mut spare = reader.clone();
+                let reader = if index < last { &mut *reader } else { &mut spare };
+                reader.refill();
+                segment[index] = self.pop(&mut states[index % LANES], reader);
+                index += 1;
+            }
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The estimator runs forwards over a segment, noting each code; then the segment is coded backwards.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, vec, vec::Vec};
 use core::{fmt, ops::Range};
 
 use tansy_bits::{Backend, BackwardBitWriter};
@@ -12,20 +12,63 @@ use super::{
     code::{Code, Scratch},
     max_encoded_len,
     model::Model,
+    switch::Switch,
 };
 use crate::Error;
 
-/// The sending side. It holds about 25 KiB, and at most 200 KiB more once it has met long packets.
+/// The sending side. It holds about 25 KiB, and at most 300 KiB more once it has met long packets.
 #[derive(Clone)]
 pub struct Encoder<E = Decay> {
     start: E,
     backend: Backend,
     model: Model<E>,
-    /// The segment's stretches, each with the code in force.
-    stretches: Vec<(usize, Code)>,
+    switch: Option<Box<Switch<E>>>,
+    plan: Plan,
     /// The segment's escaped bytes, last first.
     escaped: Vec<u8>,
-    tables: Box<Tables>,
+    /// For each model.
+    tables: Vec<Tables>,
+}
+
+/// Which code is in force where in a segment.
+#[derive(Clone, Default)]
+struct Plan {
+    stretches: Vec<Stretch>,
+    codes: Vec<Code>,
+    /// For each model, the version of its last code here, and that code's index.
+    latest: [Option<(u64, usize)>; 2],
+}
+
+/// Bytes under one code. It ends where the next starts.
+#[derive(Clone, Copy)]
+struct Stretch {
+    start: usize,
+    model: usize,
+    code: usize,
+}
+
+impl Plan {
+    fn clear(&mut self) {
+        self.stretches.clear();
+        self.codes.clear();
+        self.latest = [None; 2];
+    }
+
+    /// Notes that from `start` on, the code is this one of the model with index `model`.
+    #[inline(always)]
+    fn note(&mut self, start: usize, model: usize, (code, version): (&Code, u64)) {
+        let code = match self.latest[model] {
+            Some((noted, index)) if noted == version => index,
+            _ => {
+                self.latest[model] = Some((version, self.codes.len()));
+                self.codes.push(code.clone());
+                self.codes.len() - 1
+            }
+        };
+        if self.stretches.last().is_none_or(|last| last.code != code) {
+            self.stretches.push(Stretch { start, model, code });
+        }
+    }
 }
 
 impl Encoder {
@@ -37,6 +80,18 @@ impl Encoder {
     /// An encoder that starts from what `prior` was trained on. The decoder needs the same.
     pub fn with_prior(prior: &Prior) -> Self {
         Self::with_estimator(prior.prime(Decay::default()))
+    }
+
+    /// An encoder for data whose statistics jump now and then. It switches between a model for
+    /// blank stretches and one for the rest, and builds a table early when new bytes appear.
+    ///
+    /// Only [`Decoder::switching`](super::Decoder::switching) reads its packets. It holds twice
+    /// the memory, and up to 2 MiB on long packets that never stop jumping.
+    pub fn switching() -> Self {
+        let mut encoder = Self::new();
+        encoder.switch = Some(Box::new(Switch::new(&encoder.model)));
+        encoder.tables.extend_from_within(..);
+        encoder
     }
 }
 
@@ -54,9 +109,10 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
             start: estimator,
             backend,
             model,
-            stretches: Vec::new(),
+            switch: None,
+            plan: Plan::default(),
             escaped: Vec::new(),
-            tables: Box::new(Tables::new()),
+            tables: vec![Tables::new()],
         }
     }
 
@@ -69,6 +125,9 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
     /// Forgets everything since the start, so that a new decoder can join at the next packet.
     pub fn reset(&mut self) {
         self.model = Model::new(self.start.clone());
+        if let Some(switch) = &mut self.switch {
+            **switch = Switch::new(&self.model);
+        }
     }
 
     /// Encodes `data` as one packet at the start of `out`, and returns its length. The rest of
@@ -92,15 +151,18 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
 
     /// Runs the model over `segment`, for [`Room::write_segment`].
     pub(crate) fn estimate(&mut self, segment: &[u8]) {
-        self.stretches.clear();
-        let (mut start, mut noted) = (0, None);
+        let Self { backend, model: first, switch, plan, .. } = self;
+        plan.clear();
+        if let Some(switch) = switch {
+            return switch.observe(*backend, first, segment, |start, turn| {
+                plan.note(start, turn.model, (turn.code, turn.version));
+            });
+        }
+        let mut start = 0;
         while start < segment.len() {
-            let (code, version) = self.model.code();
-            if noted.replace(version) != Some(version) {
-                self.stretches.push((start, code.clone()));
-            }
-            let end = segment.len().min(start + self.model.left());
-            self.model.observe(self.backend, &segment[start..end]);
+            plan.note(start, 0, first.code());
+            let end = segment.len().min(start + first.left());
+            first.observe(*backend, &segment[start..end]);
             start = end;
         }
     }
@@ -114,9 +176,12 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
         writer: &mut BackwardBitWriter,
         escaped: &mut Vec<u8>,
     ) {
-        let mut end = segment.len();
-        for &(start, ref code) in self.stretches.iter().rev() {
-            let table = self.tables.get(self.backend, code);
+        let (mut end, mut loaded) = (segment.len(), [None; 2]);
+        for &Stretch { start, model, code } in self.plan.stretches.iter().rev() {
+            if loaded[model].replace(code) != Some(code) {
+                self.tables[model].load(self.backend, &self.plan.codes[code]);
+            }
+            let table = self.tables[model].newest();
             // Whole rows start at lane 0, so that the states can stay in registers.
             let body_end = end.min(with_bits);
             let first = start.next_multiple_of(BATCH).min(body_end);
@@ -231,7 +296,12 @@ impl Tables {
         Self { slots: [empty.clone(), empty], newest: 0, scratch: [0; _] }
     }
 
-    fn get(&mut self, backend: Backend, code: &Code) -> &Table {
+    fn newest(&self) -> &Table {
+        &self.slots[self.newest]
+    }
+
+    /// Makes the table for `code` the newest.
+    fn load(&mut self, backend: Backend, code: &Code) {
         if self.slots[self.newest].code.as_ref() != Some(code) {
             self.newest ^= 1;
         }
@@ -243,7 +313,6 @@ impl Tables {
             );
             table.code = Some(code.clone());
         }
-        table
     }
 }
 

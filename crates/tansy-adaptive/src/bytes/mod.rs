@@ -18,6 +18,8 @@
 //! # Ok::<(), tansy_adaptive::Error>(())
 //! ```
 //!
+//! [`Encoder::switching`] makes smaller packets where the statistics jump, as in scans and archives.
+//!
 //! Packets hold no lengths and no checksum, and must be decoded in order. The `tansy` crate's frame
 //! adds all that.
 
@@ -26,6 +28,7 @@ mod decode;
 mod encode;
 mod model;
 mod prior;
+mod switch;
 
 pub use decode::Decoder;
 pub(crate) use decode::read_packet;

@@ -120,7 +120,7 @@ fn order1_leaf(len: usize) -> Vec<u8> {
 
 /// Blocks that decode to zeros: a name, the blocks, and how many zeros.
 fn costly_blocks() -> Vec<(&'static str, Vec<u8>, usize)> {
-    use BlockKind::{Adaptive, AdaptiveOrder1, Bits, Rans, Run, Tans};
+    use BlockKind::{Adaptive, AdaptiveOrder1, AdaptiveSwitch, Bits, Rans, Run, Tans};
     let plain = |kind, count, len| block(kind, len, None, &segments(kind, count, len));
     let then_reset = |block: Vec<u8>| [&block, RESET_POINT].concat();
     let one_byte = |kind| block(kind, 1, None, &[0]);
@@ -148,6 +148,7 @@ fn costly_blocks() -> Vec<(&'static str, Vec<u8>, usize)> {
         ("live-planes-resets", then_reset(live_planes(255, 300)).repeat(30), 9000),
         ("live-strides", [live_planes(255, 300), live_planes(254, 300)].concat().repeat(15), 9000),
         ("live-resets", then_reset(one_byte(Adaptive)).repeat(1000), 1000),
+        ("live-switch-resets", then_reset(one_byte(AdaptiveSwitch)).repeat(1000), 1000),
         ("live-kinds", live_kinds.repeat(1000), 3000),
     ]
 }

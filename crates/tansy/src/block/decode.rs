@@ -7,7 +7,8 @@ use crate::frame::{Block, PartialCrc, Span};
 use crate::kinds::live::{Live, PacketDecoder, Setup};
 use crate::kinds::order1::Order1Decoder;
 use crate::kinds::{
-    adaptive, adaptive_order1, adaptive_planes, bits, planes, rans, run, stored, tans, transformed,
+    adaptive, adaptive_order1, adaptive_planes, adaptive_switch, bits, planes, rans, run, stored,
+    tans, transformed,
 };
 use crate::static_tables::Plan;
 use crate::{Backend, BlockKind, Error, PayloadError, StartingModel, buffer};
@@ -125,6 +126,7 @@ impl Coders {
             BlockKind::Bits => live(bits::decoder, out)?,
             BlockKind::AdaptiveOrder1 => live(adaptive_order1::decoder, out)?,
             BlockKind::AdaptivePlanes => live(adaptive_planes::decoder, out)?,
+            BlockKind::AdaptiveSwitch => live(adaptive_switch::decoder, out)?,
         }
         Ok(())
     }

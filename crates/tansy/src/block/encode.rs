@@ -7,7 +7,9 @@ use super::digits;
 use crate::choose::{Order1Use, is_short_and_plain};
 use crate::frame::{BLOCK_LEN, BlockHeader, CRC_LEN, Link, PartialCrc};
 use crate::kinds::live::{Live, PacketEncoder, Setup};
-use crate::kinds::{adaptive, adaptive_order1, adaptive_planes, bits, planes, run, stored};
+use crate::kinds::{
+    adaptive, adaptive_order1, adaptive_planes, adaptive_switch, bits, planes, run, stored,
+};
 use crate::kinds::{leaf::LeafEncoder, transformed::TransformEncoder};
 use crate::{BlockKind, Codec, Context, Error, Options, StartingModel, buffer};
 
@@ -118,6 +120,7 @@ impl Coders {
     ) -> Option<BlockHeader> {
         let stride = options.context.stride();
         let mut has_runs = || self.transforms.chooser.has_runs(options.backend, stride, content);
+        let has_bytes_prior = self.model.as_ref().and_then(StartingModel::bytes_prior).is_some();
         let kind = match options.kind(stored.digits) {
             _ if content.is_empty() => BlockKind::Stored,
             _ if run::is_run(content) => BlockKind::Run,
@@ -129,6 +132,8 @@ impl Coders {
             {
                 BlockKind::Rans
             }
+            // A starting model is a prior for the single model.
+            BlockKind::AdaptiveSwitch if has_bytes_prior => BlockKind::Adaptive,
             kind => kind,
         };
         let stride = if kind.has_stride() { stride } else { NonZeroU8::MIN };
@@ -185,6 +190,7 @@ impl Coders {
             BlockKind::Bits => live(bits::encoder, out)?,
             BlockKind::AdaptiveOrder1 => live(adaptive_order1::encoder, out)?,
             BlockKind::AdaptivePlanes => live(adaptive_planes::encoder, out)?,
+            BlockKind::AdaptiveSwitch => live(adaptive_switch::encoder, out)?,
         };
         Some(BlockHeader { kind, payload_len, ..header })
     }

@@ -28,6 +28,8 @@ pub enum BlockKind {
     AdaptivePlanes = 9,
     /// Reshaped by reversible transforms, such as runs and differences, and then coded with static coders.
     Transformed = 10,
+    /// Like `Adaptive`, with two models that take turns and that notice an abrupt change.
+    AdaptiveSwitch = 11,
 }
 
 /// What a kind's header holds beyond the tag and the decoded length, and how it depends on others.
@@ -71,6 +73,7 @@ const KINDS: &[Row] = &[
     row(BlockKind::AdaptiveOrder1, "adaptive-order1", Class::Live),
     with_stride(row(BlockKind::AdaptivePlanes, "adaptive-planes", Class::Live)),
     row(BlockKind::Transformed, "transformed", Class::Static),
+    row(BlockKind::AdaptiveSwitch, "adaptive-switch", Class::Live),
 ];
 
 impl BlockKind {

@@ -3,6 +3,7 @@
 pub(crate) mod adaptive;
 pub(crate) mod adaptive_order1;
 pub(crate) mod adaptive_planes;
+pub(crate) mod adaptive_switch;
 pub(crate) mod bits;
 pub(crate) mod order1;
 pub(crate) mod planes;

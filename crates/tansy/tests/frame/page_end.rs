@@ -37,6 +37,7 @@ fn every_kind_of_block_stays_inside_its_slices() {
             }
         }
     }
+    // All but kind 4, which takes a starting model. Kind 9 runs the same coder.
     assert_eq!(kinds.len(), 11, "{kinds:?}");
 }
 

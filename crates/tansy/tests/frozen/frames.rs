@@ -19,7 +19,7 @@ fn two_frames(mut compressor: Compressor, data: &[u8]) -> Outcome<Vec<u8>> {
 }
 
 /// Pieces whose lengths call for each form of header, with reset points among them.
-fn flushed(compressor: Compressor, mut data: &[u8]) -> Outcome<Vec<u8>> {
+pub fn flushed(compressor: Compressor, mut data: &[u8]) -> Outcome<Vec<u8>> {
     let mut writer = Writer::with_compressor(Vec::new(), compressor);
     while !data.is_empty() {
         for len in [60, 60, 75, 1, 40, 400, 390] {

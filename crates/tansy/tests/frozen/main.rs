@@ -20,6 +20,7 @@ mod latents;
 mod models;
 #[path = "../seeded/mod.rs"]
 mod seeded;
+mod switch;
 mod tables;
 mod tokens;
 mod transforms;
@@ -45,9 +46,16 @@ const GROUPS: &[Group] = &[
     Group {
         folders: &["v1"],
         cases: &[frames::add, tables::add, models::add, adaptive::add, binary::add],
-        is_pinned: |name| name != "frame-auto-flushed.ans",
+        is_pinned: |name| {
+            // `Codec::Adaptive` writes kind 4 only with a starting model, as in `bytes.checked.ans`.
+            let is_kind_4 = ["", "-digits", "-flushed", "-long", "-short"]
+                .iter()
+                .any(|form| name == format!("frame-adaptive{form}.ans"));
+            !is_kind_4 && name != "frame-auto-flushed.ans"
+        },
     },
     Group { folders: &["v1-compressai"], cases: &[compressai::add], is_pinned: |_| true },
+    Group { folders: &["v1-switch"], cases: &[switch::add], is_pinned: |_| true },
     Group { folders: &["v1-tokens"], cases: &[tokens::add], is_pinned: |_| true },
     Group { folders: &["v1-transforms"], cases: &[transforms::add], is_pinned: |_| false },
 ];

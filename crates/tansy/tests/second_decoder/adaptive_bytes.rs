@@ -43,14 +43,15 @@ impl Estimator {
 pub struct Code {
     pub cells: Vec<Cell>,
     pub escape: Option<usize>,
+    pub escape_frequency: u64,
 }
 
 impl Code {
-    fn new(probabilities: &PerValue) -> Self {
+    fn new(probabilities: &PerValue, boost: u64) -> Self {
         let mut shares = probabilities.map(|p| if p >= 4 { p } else { 0 });
         let escape = probabilities.iter().position(|&p| p < 4);
         if let Some(escape) = escape {
-            shares[escape] = probabilities.iter().filter(|&&p| p < 4).sum::<u64>().max(1);
+            shares[escape] = (probabilities.iter().filter(|&&p| p < 4).sum::<u64>() + boost).max(1);
         }
         let excesses = shares.map(|share| share.saturating_sub(16));
         let k = shares.iter().filter(|&&share| share > 0).count() as u64;
@@ -59,7 +60,11 @@ impl Code {
         let frequencies: PerValue =
             from_fn(|v| dealt_below(v + 1) - dealt_below(v) + u64::from(shares[v] > 0));
         assert_eq!(frequencies.iter().sum::<u64>(), 2048);
-        Self { cells: cells(&frequencies), escape }
+        Self {
+            cells: cells(&frequencies),
+            escape,
+            escape_frequency: escape.map_or(0, |v| frequencies[v]),
+        }
     }
 }
 
@@ -68,8 +73,9 @@ pub struct Model {
     pub code: Code,
     estimator: Estimator,
     basis: PerValue,
-    batch: Vec<u8>,
-    interval: u64,
+    boost: u64,
+    pub batch: Vec<u8>,
+    pub interval: u64,
     age: u64,
     regret: u64,
 }
@@ -86,9 +92,10 @@ impl Model {
         }
         let basis = estimator.probabilities();
         Ok(Self {
-            code: Code::new(&basis),
+            code: Code::new(&basis, 0),
             estimator,
             basis,
+            boost: 0,
             batch: Vec::new(),
             interval: 16,
             age: 0,
@@ -99,24 +106,33 @@ impl Model {
     pub fn learn(&mut self, byte: u8) {
         self.batch.push(byte);
         if self.batch.len() as u64 == self.interval {
-            let mut counts = [0; 256];
-            self.batch.drain(..).for_each(|byte| counts[usize::from(byte)] += 1);
-            self.estimator.take_in(&counts);
-            self.review();
+            self.end_batch(0, (128, 3), false);
         }
     }
 
-    fn review(&mut self) {
+    pub fn is_escaped(&self, byte: u8) -> bool {
+        self.basis[usize::from(byte)] < 4
+    }
+
+    pub fn end_batch(&mut self, boost: u64, (each_table, each_value): (u64, u64), jumped: bool) {
+        let (mut counts, n) = ([0; 256], self.batch.len() as u64);
+        self.batch.drain(..).for_each(|byte| counts[usize::from(byte)] += 1);
+        self.estimator.take_in(&counts);
         let (now, basis, interval) = (self.estimator.probabilities(), self.basis, self.interval);
-        let term = |v: usize| now[v].abs_diff(basis[v]).pow(2) >> log2(now[v] + basis[v] + 16);
-        let loss = interval * (0..256).map(term).sum::<u64>();
-        self.age = (self.age + interval).min(4096);
-        let price = (128 + 3 * now.iter().filter(|&&p| p >= 4).count() as u64) * self.age;
+        let term = |new: u64, old: u64| new.abs_diff(old).pow(2) >> log2(new + old + 16);
+        let loss =
+            n * (0..256).map(|v| term(now[v], basis[v])).sum::<u64>() + n * term(boost, self.boost);
+        self.age = (self.age + n).min(4096);
+        let price =
+            (each_table + each_value * now.iter().filter(|&&p| p >= 4).count() as u64) * self.age;
         self.regret += loss;
         if self.regret >= price {
-            (self.basis, self.regret, self.code) = (now, 0, Code::new(&now));
+            (self.basis, self.boost, self.regret, self.code) =
+                (now, boost, 0, Code::new(&now, boost));
         }
-        if loss >= 2 * price && interval > 256 {
+        if jumped {
+            self.interval = interval.min(64);
+        } else if loss >= 2 * price && interval > 256 {
             self.interval /= 2;
         } else if (loss < price || interval < 256) && 4 * interval <= self.age && interval < 1024 {
             self.interval *= 2;

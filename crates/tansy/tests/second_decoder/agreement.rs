@@ -104,11 +104,20 @@ fn reads_what_the_library_writes() {
             }
         }
     }
-    assert!((0..=10).all(|kind| met.contains(&(kind, false, false))), "{met:?}");
-    for kind in [4, 5, 8, 9] {
+    assert!((0..=11).all(|kind| met.contains(&(kind, false, false))), "{met:?}");
+    for kind in [4, 5, 8, 9, 11] {
         assert!(met.contains(&(kind, true, false)) && met.contains(&(kind, true, true)), "{met:?}");
     }
     assert!(reset_points > 0);
+}
+
+#[test]
+fn reads_a_source_that_jumps() {
+    let data = seeded::jumping(70_000);
+    let setting = Setting { options: Options::new().codec(Codec::Adaptive), model: None };
+    for frame in [setting.compressor().compress(&data), setting.flushed(&data, 700)] {
+        assert!(decode(&frame, None).unwrap().bytes == data);
+    }
 }
 
 #[test]

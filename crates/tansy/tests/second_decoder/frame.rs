@@ -26,7 +26,7 @@ impl Header {
     }
 
     pub fn is_live(&self) -> bool {
-        matches!(self.kind, 4 | 5 | 8 | 9)
+        matches!(self.kind, 4 | 5 | 8 | 9 | 11)
     }
 
     fn longest_payload(&self) -> usize {
@@ -132,7 +132,7 @@ fn frame(input: &mut Input, start: Option<&StartingModel>, out: &mut Decoded) ->
 
 fn full_header(input: &mut Input) -> Result<Header> {
     let (kind, digits, last) = (input.bits(5)? as u8, input.bits(1)? == 1, input.bits(2)? == 1);
-    require(kind <= 10, "reserved kind")?;
+    require(kind <= 11, "reserved kind")?;
     let decoded_len = leb128(input)?;
     require(decoded_len <= MAX_BLOCK_LEN, "the block is too long")?;
     require(decoded_len > 0 || (kind == 0 && last), "the block is empty")?;
@@ -203,6 +203,8 @@ impl<'a> StartingModel<'a> {
 pub trait Live {
     fn decode(&mut self, packet: &[u8], len: usize) -> Result<Vec<u8>>;
     fn learn(&mut self, byte: u8);
+    /// Follows the last `learn` of a packet that was sent as it is.
+    fn end_packet(&mut self) {}
 }
 
 struct Model(Box<dyn Live>);
@@ -213,6 +215,7 @@ impl Model {
         Ok(Self(match header.kind {
             5 => Box::new(adaptive_bits::Model::new(prior)?),
             8 => Box::new(adaptive_contexts::Order1::new()),
+            11 => Box::new(crate::adaptive_switch::Switch::new(adaptive_bytes::Model::new(None)?)),
             // One plane is the byte coder.
             _ => Box::new(adaptive_contexts::Planes::new(
                 adaptive_bytes::Model::new(prior)?,
@@ -226,6 +229,7 @@ impl Model {
             return self.0.decode(payload, len);
         }
         payload.iter().for_each(|&byte| self.0.learn(byte));
+        self.0.end_packet();
         Ok(payload.to_vec())
     }
 }

@@ -7,6 +7,7 @@
 mod adaptive_bits;
 mod adaptive_bytes;
 mod adaptive_contexts;
+mod adaptive_switch;
 mod agreement;
 mod frame;
 mod input;

@@ -50,6 +50,19 @@ pub fn shifting(part_len: usize) -> Vec<u8> {
     })
 }
 
+/// Stretches of up to 1500 bytes: blank, noise, or a few values from anywhere in the range.
+pub fn jumping(len: usize) -> Vec<u8> {
+    let (mut left, mut first, mut values) = (0, 0, 0);
+    bytes(11, len, |random, _| {
+        if left == 0 {
+            left = 1 + random.below(1500);
+            (first, values) = (random.below(256), [1, 2, 5, 20, 256][random.below(5)]);
+        }
+        left -= 1;
+        (first + random.below(values)) as u8
+    })
+}
+
 /// Letters that mostly follow from the letter before.
 pub fn chained(len: usize) -> Vec<u8> {
     let mut letter = 0;
