@@ -92,9 +92,9 @@ fn a_lag_takes_its_contexts_from_the_data() {
     let mut rng = SmallRng::seed_from_u64(3);
     let tables: Vec<_> = (0..256).map(|_| random_table(&mut rng, 256)).collect();
     let slots = slots(&tables);
-    for (lag, len) in [1, 3, 64, 100, 300, 9000]
+    for (lag, len) in [1, 3, 32, 64, 100, 128, 256, 300, 9000]
         .into_iter()
-        .flat_map(|lag| [0, 50, 777, 8000].map(|len| (lag, len)))
+        .flat_map(|lag| [0, 50, 777, 8000, 40_001].map(|len| (lag, len)))
     {
         let mut data = Vec::<u8>::new();
         for index in 0..len {
@@ -102,10 +102,11 @@ fn a_lag_takes_its_contexts_from_the_data() {
                 &slots[usize::checked_sub(index, lag).map_or(0, |earlier| data[earlier].into())];
             data.push(slots[rng.random_range(0..slots.len())] as u8);
         }
-        let lag = NonZeroUsize::new(lag).unwrap();
+        let (lag, mut agreed) = (NonZeroUsize::new(lag).unwrap(), None);
         for (encoder, decoder) in coders::<u8>(&tables) {
             let (mut packed, mut decoded) = (vec![0; max_encoded_len(len)], vec![0; len]);
             let size = encoder.encode_lagged(lag, &data, &mut packed).unwrap();
+            assert!(&packed[..size] == agreed.get_or_insert_with(|| packed[..size].to_vec()));
             assert_eq!(decoder.decode_lagged(lag, &packed[..size], &mut decoded), Ok(()));
             assert!(decoded == data);
             if len == 8000 && lag.get() >= 64 {
@@ -115,6 +116,59 @@ fn a_lag_takes_its_contexts_from_the_data() {
                 );
                 assert!(decoder.decode_lagged(lag, &packed[..size / 2], &mut decoded).is_err());
             }
+        }
+    }
+}
+
+#[test]
+fn every_back_end_treats_a_damaged_lagged_stream_alike() {
+    let mut rng = SmallRng::seed_from_u64(5);
+    let tables: Vec<_> = (0..256).map(|_| random_table(&mut rng, 256)).collect();
+    let (slots, coders): (_, Vec<_>) = (slots(&tables), coders::<u8>(&tables).collect());
+    for lag in [32, 64, 128] {
+        let mut data = vec![0u8; lag];
+        for index in 0..6000 {
+            let slots = &slots[usize::from(data[index])];
+            data.push(slots[rng.random_range(0..slots.len())] as u8);
+        }
+        let (data, lag) = (&data[lag..], NonZeroUsize::new(lag).unwrap());
+        let mut packed = vec![0; max_encoded_len(data.len())];
+        let size = coders[0].0.encode_lagged(lag, data, &mut packed).unwrap();
+        for _ in 0..100 {
+            let mut damaged = packed[..size].to_vec();
+            damaged[rng.random_range(0..size)] ^= rng.random_range(1..=255);
+            let mut outcomes = coders.iter().map(|(_, decoder)| {
+                let mut decoded = vec![0; data.len()];
+                (decoder.decode_lagged(lag, &damaged, &mut decoded), decoded)
+            });
+            let first = outcomes.next().unwrap();
+            assert!(outcomes.all(|outcome| outcome == first));
+        }
+    }
+}
+
+#[test]
+fn repeated_contexts_of_bytes_code_as_their_originals() {
+    let tables = [vec![1, 0, 3], vec![2, 1, 1]];
+    let symbols: Vec<u8> = geometric(4, 9000, 2, 0.5).iter().map(|bit| 2 * bit).collect();
+    let wide: Vec<u16> = (0..9000).map(|i| i * 7 % 300).collect();
+    let narrow: Vec<u8> = wide.iter().map(|&context| context as u8).collect();
+    let originals: Vec<u8> = narrow.iter().map(|context| context % 2).collect();
+    for (mut encoder, _) in coders::<u8>(&tables) {
+        let [mut expected, mut packed] = [[0; 9000]; 2];
+        let len = encoder.encode(&originals, &symbols, &mut expected).unwrap();
+        (0..298).for_each(|context| encoder.repeat_context(context).unwrap());
+        assert_eq!(encoder.encode(&narrow, &symbols, &mut packed), Ok(len));
+        assert!(packed[..len] == expected[..len]);
+        assert_eq!(encoder.encode(&wide, &symbols, &mut packed), Ok(len));
+        assert!(packed[..len] == expected[..len]);
+        for index in [0, 127, 128, 4321, 8999] {
+            let mut symbols = symbols.clone();
+            symbols[index] = 255;
+            assert_eq!(
+                encoder.encode_lagged(NonZeroUsize::new(128).unwrap(), &symbols, &mut packed),
+                Err(Error::UnknownSymbol { index })
+            );
         }
     }
 }

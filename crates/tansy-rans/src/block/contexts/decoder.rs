@@ -140,6 +140,15 @@ impl<S: TableIndex> ContextDecoder<S> {
                 #[inline(always)]
                 || {
                     let (lanes, mut progress) = (states.len(), Progress::default());
+                    let is_chained =
+                        S::VALUES <= 256 && matches!(source, Source::Lag(lag) if lag == lanes);
+                    if is_chained && !rows.is_empty() {
+                        let (done, rest) = out[..rows.end].split_at_mut(rows.start);
+                        let contexts = source.row(done, &mut first_contexts[..lanes]);
+                        let (contexts, rest) =
+                            (bytemuck::cast_slice(contexts), bytemuck::cast_slice_mut(rest));
+                        progress = tables.decode_chained(contexts, rest, states, words);
+                    }
                     while progress.symbols < rows.len()
                         && let Some(window) = words[progress.stream_bytes..].first_chunk()
                     {

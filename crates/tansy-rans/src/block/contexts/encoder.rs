@@ -1,14 +1,14 @@
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData, num::NonZeroUsize, ops::Range};
 
-use tansy_bits::Backend;
+use tansy_bits::{Backend, BackwardWordWriter};
 
 use super::{Row, TableIndex, check_contexts, check_table, lanes_for_lag, repeat};
 use crate::{
     Error,
     block::{
         MAX_LANES, PRECISION,
-        kernel::{Interval, encode_intervals},
+        kernel::{Interval, Intervals, PairTable, encode_intervals},
         lanes,
     },
 };
@@ -42,7 +42,12 @@ pub struct ContextEncoder<S = u8> {
     symbol: PhantomData<S>,
 }
 
-/// A table's place among the intervals. Its last entry is empty, and stands for any higher symbol.
+/// So many pairs of context and symbol are made ready for each call of a kernel.
+const PAIRS_AT_ONCE: usize = 2 * MAX_LANES;
+
+/// A table's place among the intervals. For bytes it has 256 entries, and the first 256 contexts
+/// have one each, in order, which makes a [`PairTable`]. For wider symbols its last entry is empty,
+/// and stands for any higher symbol.
 #[derive(Clone, Copy)]
 struct Table {
     first: usize,
@@ -75,19 +80,30 @@ impl<S: TableIndex> ContextEncoder<S> {
     /// [`Error::Precision`] if the sum is above 4096; [`Error::UnknownContext`] after 65,536.
     pub fn add_context(&mut self, frequencies: &[u16]) -> Result<(), Error> {
         let scale = PRECISION - check_table::<S>(frequencies, self.contexts.len())?;
-        let table = Table { first: self.intervals.len(), last_symbol: frequencies.len().max(255) };
+        let last_symbol = if S::VALUES <= 256 { 255 } else { frequencies.len() };
+        let table = Table { first: self.intervals.len(), last_symbol };
         self.intervals.extend(Interval::scaled(frequencies, scale));
         self.intervals.resize(table.first + table.last_symbol + 1, Interval::default());
         self.contexts.push(table);
         Ok(())
     }
 
-    /// Adds a context that shares the table of an earlier one.
+    /// Adds a context that shares the table of an earlier one. Each of the first 256 contexts of
+    /// bytes takes 1 KiB even so.
     ///
     /// # Errors
     /// [`Error::UnknownContext`] if there is no such `context`.
     pub fn repeat_context(&mut self, context: usize) -> Result<(), Error> {
-        repeat(&mut self.contexts, context)
+        repeat(&mut self.contexts, context)?;
+        if S::VALUES <= 256
+            && self.contexts.len() <= 256
+            && let Some(table) = self.contexts.last_mut()
+        {
+            let shared = table.first..=table.first + table.last_symbol;
+            table.first = self.intervals.len();
+            self.intervals.extend_from_within(shared);
+        }
+        Ok(())
     }
 
     /// Encodes `symbols`, each under its entry of `contexts`, at the start of `out`. Returns the
@@ -103,8 +119,8 @@ impl<S: TableIndex> ContextEncoder<S> {
         out: &mut [u8],
     ) -> Result<usize, Error> {
         check_contexts(contexts, symbols.len(), self.contexts.len())?;
-        self.encode_with(symbols.len(), MAX_LANES, out, |range, intervals| {
-            self.look_up(&contexts[range.clone()], &symbols[range], intervals);
+        lanes::encode(self.backend, symbols.len(), MAX_LANES, out, |rows, states, words| {
+            self.encode_rows(rows.start, &contexts[rows.clone()], &symbols[rows], states, words)
         })
     }
 
@@ -123,15 +139,23 @@ impl<S: TableIndex> ContextEncoder<S> {
         out: &mut [u8],
     ) -> Result<usize, Error> {
         let lanes = lanes_for_lag::<S>(lag, self.contexts.len())?;
-        self.encode_with(symbols.len(), lanes, out, |range, intervals| {
-            let middle = lag.get().clamp(range.start, range.end);
-            let (early, late) = intervals.split_at_mut(middle - range.start);
-            self.look_up(&[0u8; MAX_LANES], &symbols[range.start..middle], early);
-            self.look_up(
-                &symbols[middle.saturating_sub(lag.get())..],
-                &symbols[middle..range.end],
-                late,
-            );
+        let lag = lag.get();
+        lanes::encode(self.backend, symbols.len(), lanes, out, |rows, states, words| {
+            // From this row on, every symbol has one `lag` places before it.
+            let middle =
+                lag.min(rows.end).next_multiple_of(states.len()).clamp(rows.start, rows.end);
+            let contexts = &symbols[middle.saturating_sub(lag)..rows.end.saturating_sub(lag)];
+            self.encode_rows(middle, contexts, &symbols[middle..rows.end], states, words)?;
+            for start in (rows.start..middle).step_by(MAX_LANES).rev() {
+                let early = &symbols[start..middle.min(start + MAX_LANES)];
+                let mut contexts = [S::default(); MAX_LANES];
+                let contexts = &mut contexts[..early.len()];
+                let known =
+                    &symbols[start.saturating_sub(lag)..(start + early.len()).saturating_sub(lag)];
+                contexts[early.len() - known.len()..].copy_from_slice(known);
+                self.encode_rows(start, contexts, early, states, words)?;
+            }
+            Ok(())
         })
     }
 
@@ -147,23 +171,52 @@ impl<S: TableIndex> ContextEncoder<S> {
         }
     }
 
-    fn encode_with(
+    /// Encodes whole rows, last to first. The first of `symbols` is number `first`.
+    fn encode_rows<C: TableIndex>(
         &self,
-        len: usize,
-        most_lanes: usize,
-        out: &mut [u8],
-        look_up: impl Fn(Range<usize>, &mut [Interval]),
-    ) -> Result<usize, Error> {
-        let mut buffer: Row = [Interval::default(); MAX_LANES];
-        lanes::encode(self.backend, len, most_lanes, out, |rows, states, words| {
-            for start in rows.clone().step_by(MAX_LANES).rev() {
-                let end = rows.end.min(start + MAX_LANES);
-                look_up(start..end, &mut buffer[..end - start]);
-                encode_intervals(self.backend, start, &buffer[..end - start], states, words)?;
+        first: usize,
+        contexts: &[C],
+        symbols: &[S],
+        states: &mut [u32],
+        words: &mut BackwardWordWriter<u16>,
+    ) -> Result<(), Error> {
+        let mut encode = |start: usize, intervals: Intervals| {
+            encode_intervals(self.backend, first + start, intervals, states, words)
+        };
+        let table: Option<&PairTable> = self.intervals.first_chunk();
+        if let Some(table) = table
+            && S::VALUES <= 256
+            && C::VALUES <= 256
+        {
+            let mut pairs = [0; PAIRS_AT_ONCE];
+            for range in parts_from_last(symbols.len(), PAIRS_AT_ONCE) {
+                let pairs = &mut pairs[..range.len()];
+                let both = contexts[range.clone()].iter().zip(&symbols[range.clone()]);
+                self.backend.run(
+                    #[inline(always)]
+                    || {
+                        for (pair, (&context, &symbol)) in pairs.iter_mut().zip(both) {
+                            *pair = (context.into() << 8 | symbol.into()) as u16;
+                        }
+                    },
+                );
+                encode(range.start, Intervals::OfPairs(table, pairs))?;
             }
-            Ok(())
-        })
+        } else {
+            let mut list: Row = [Interval::default(); MAX_LANES];
+            for range in parts_from_last(symbols.len(), MAX_LANES) {
+                let list = &mut list[..range.len()];
+                self.look_up(&contexts[range.clone()], &symbols[range.clone()], list);
+                encode(range.start, Intervals::Listed(list))?;
+            }
+        }
+        Ok(())
     }
+}
+
+/// `0..len` in parts of at most `most`, last to first.
+fn parts_from_last(len: usize, most: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(most).rev().map(move |start| start..len.min(start + most))
 }
 
 impl<S: TableIndex> Default for ContextEncoder<S> {

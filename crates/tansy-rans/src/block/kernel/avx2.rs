@@ -23,7 +23,7 @@ use bytemuck::cast;
 use tansy_bits::{Backend, InstructionSet};
 
 #[cfg(feature = "alloc")]
-use super::cells::{Cell, Found, Place};
+use super::cells::{Cell, Found, Intervals, Place};
 use super::{
     rows::{Interval, Progress, UnknownSymbol, WINDOW},
     scalar::{SlotTable, decode_rows, encode_rows},
@@ -70,12 +70,27 @@ impl Avx2 {
     #[cfg(feature = "alloc")]
     pub fn encode_intervals(
         self,
-        intervals: &[Interval],
+        intervals: Intervals,
         states: &mut [u32],
         room: &mut [u8],
     ) -> Result<Progress, UnknownSymbol> {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn kernel(
+            intervals: Intervals,
+            states: &mut [u32],
+            room: &mut [u8],
+        ) -> Result<Progress, UnknownSymbol> {
+            match intervals {
+                Intervals::Listed(list) => encode(|&eight| cast(eight), list, states, room),
+                Intervals::OfPairs(table, pairs) => {
+                    let look_up =
+                        |pairs: &[u16; 8]| gather(|lane| table[usize::from(pairs[lane])].0);
+                    encode(look_up, pairs, states, room)
+                }
+            }
+        }
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { encode(|&intervals| cast(intervals), intervals, states, room) }
+        unsafe { kernel(intervals, states, room) }
     }
 
     #[cfg(feature = "alloc")]
@@ -95,6 +110,20 @@ impl Avx2 {
                 _ => decode_in_contexts::<C, 4>(tables, contexts, states, window, found),
             }
         }
+    }
+
+    /// Decodes rows of at least 32 lanes, each in the contexts of the one before.
+    #[cfg(feature = "alloc")]
+    pub fn decode_chained(
+        self,
+        tables: (&[Cell], &[Place; 256]),
+        row_before: &[u8],
+        out: &mut [u8],
+        states: &mut [u32],
+        words: &[u8],
+    ) -> Progress {
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { decode_chained(tables, row_before, out, states, words) }
     }
 
     pub fn decode(
@@ -289,20 +318,85 @@ fn decode_in_contexts<C: Copy, const N: usize>(
         // SAFETY: the loop above set each of these indices, to at most that of the last cell.
         let cell_at = |index: u32| unsafe { cells.get_unchecked(index as usize).0 };
         let cell = each!(|i| gather(|lane| cell_at(indices[i][lane])));
-        let less_one = each!(|i| _mm256_and_si256(_mm256_srli_epi32::<8>(cell[i]), slot_bits));
-        let quotient = each!(|i| _mm256_srli_epi32::<12>(cast(lanes[i])));
-        let product = each!(|i| _mm256_mullo_epi32(quotient[i], less_one[i]));
-        let offset = each!(|i| _mm256_sub_epi32(
-            _mm256_and_si256(cast(lanes[i]), slot_bits),
-            _mm256_srli_epi32::<20>(cell[i]),
-        ));
-        let shrunk =
-            each!(|i| _mm256_add_epi32(product[i], _mm256_add_epi32(quotient[i], offset[i])));
         *symbols = low_bytes(cell);
         // SAFETY: as in `decode`.
-        *lanes = unsafe { refill(shrunk, window, &mut read) }.map(cast);
+        *lanes = unsafe { refill(step_in_cells(lanes, cell), window, &mut read) }.map(cast);
     }
     read
+}
+
+/// Decodes rows whose contexts are the row before, four vectors at a time. Looking up the places as
+/// vectors would double the broadcasts and blends, so the idle scalar units make the addresses:
+///
+/// ```text
+/// key[lane]     = slot << 9 | context                       stored as vectors
+/// base[context] = first << (scale + 9) | (scale + 9)
+/// index         = (base + key) >> base % 64                 first + (slot >> scale)
+/// ```
+///
+/// The context and the shift count add up to less than 2^9, so both are shifted out.
+#[cfg(feature = "alloc")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn decode_chained(
+    (cells, places): (&[Cell], &[Place; 256]),
+    row_before: &[u8],
+    out: &mut [u8],
+    states: &mut [u32],
+    words: &[u8],
+) -> Progress {
+    const N: usize = 4;
+    assert!(states.len() <= MAX_LANES && states.len().is_multiple_of(8 * N));
+    let bases = places.map(|place| {
+        assert!(place.first() + ((SLOTS - 1) >> place.scale()) < cells.len());
+        (place.first() as u64) << (place.scale() + 9) | u64::from(place.scale() + 9)
+    });
+    let mut keys = [0; MAX_LANES];
+    for ((key, state), &context) in keys.iter_mut().zip(&*states).zip(row_before) {
+        *key = (state % LOW) << 9 | u32::from(context);
+    }
+    let cell_at = |key: u32| {
+        let base = bases[key as usize % 256];
+        // SAFETY: a key's slot is under `SLOTS`, for which the assertion above covers every place.
+        unsafe { cells.get_unchecked(((base + u64::from(key)) >> (base % 64)) as usize).0 }
+    };
+    decode_rows(out, states.len(), words, |row, window| {
+        let mut read = 0;
+        let vectors = batches::<_, N>(states).iter_mut().zip(batches::<_, N>(&mut keys));
+        for (symbols, (lanes, keys)) in batches(row).iter_mut().zip(vectors) {
+            // Written out, because the compiler would keep a loop and pass the cells through memory.
+            let cell = [
+                gather(|lane| cell_at(keys[0][lane])),
+                gather(|lane| cell_at(keys[1][lane])),
+                gather(|lane| cell_at(keys[2][lane])),
+                gather(|lane| cell_at(keys[3][lane])),
+            ];
+            *symbols = low_bytes(cell);
+            // SAFETY: as in `decode`.
+            let state = unsafe { refill(step_in_cells(lanes, cell), window, &mut read) };
+            for i in 0..N {
+                let slot = _mm256_srli_epi32::<11>(_mm256_slli_epi32::<20>(state[i]));
+                let key = _mm256_or_si256(slot, _mm256_and_si256(cell[i], _mm256_set1_epi32(0xFF)));
+                (lanes[i], keys[i]) = (cast(state[i]), cast(key));
+            }
+        }
+        read
+    })
+}
+
+/// The states once each has given up the symbol of its `cell`, before they take words.
+#[cfg(feature = "alloc")]
+#[inline]
+#[target_feature(enable = "avx2")]
+fn step_in_cells<const N: usize>(lanes: &[[u32; 8]; N], cell: [__m256i; N]) -> [__m256i; N] {
+    let slot_bits = _mm256_set1_epi32(SLOTS as i32 - 1);
+    let less_one = each!(|i| _mm256_and_si256(_mm256_srli_epi32::<8>(cell[i]), slot_bits));
+    let quotient = each!(|i| _mm256_srli_epi32::<12>(cast(lanes[i])));
+    let product = each!(|i| _mm256_mullo_epi32(quotient[i], less_one[i]));
+    let offset = each!(|i| _mm256_sub_epi32(
+        _mm256_and_si256(cast(lanes[i]), slot_bits),
+        _mm256_srli_epi32::<20>(cell[i]),
+    ));
+    each!(|i| _mm256_add_epi32(product[i], _mm256_add_epi32(quotient[i], offset[i])))
 }
 
 /// The whole batches of `N` vectors that `lanes` fill.

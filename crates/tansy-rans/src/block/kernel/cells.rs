@@ -1,7 +1,18 @@
-//! The decoding tables of many contexts, side by side in one array.
+//! The tables of many contexts, side by side in one array.
 
 use super::rows::Interval;
 use crate::block::{LOW, MAX_LANES};
+
+/// The intervals of 256 contexts of bytes, at `256 * context + symbol`: a *pair*.
+pub(in crate::block) type PairTable = [Interval; 1 << 16];
+
+/// The intervals of whole rows of symbols.
+#[derive(Clone, Copy)]
+pub(in crate::block) enum Intervals<'a> {
+    Listed(&'a [Interval]),
+    /// A kernel looks these up as it goes, so that its loads overlap its arithmetic.
+    OfPairs(&'a PairTable, &'a [u16]),
+}
 
 /// What the decoder knows of a slot: 8 bits of symbol, 12 of frequency less one, and 12 of start.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +40,17 @@ impl Place {
 
     pub fn new(first: usize, scale: u32) -> Self {
         Self(((first / Self::ALIGNMENT) as u32) << 4 | scale)
+    }
+
+    /// The index of the table's first cell.
+    #[inline(always)]
+    pub fn first(self) -> usize {
+        (self.0 >> 4) as usize * Self::ALIGNMENT
+    }
+
+    #[inline(always)]
+    pub fn scale(self) -> u32 {
+        self.0 % 16
     }
 }
 

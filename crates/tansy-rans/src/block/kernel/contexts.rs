@@ -3,8 +3,8 @@
 use tansy_bits::{Backend, BackwardWordWriter, cfg_if};
 
 use super::{
-    cells::{Cell, Found, Place},
-    rows::{Interval, Progress, UnknownSymbol, WINDOW},
+    cells::{Cell, Found, Intervals, Place},
+    rows::{Progress, UnknownSymbol, WINDOW},
     scalar,
 };
 use crate::{
@@ -24,15 +24,23 @@ cfg_if! {
 pub(in crate::block) fn encode_intervals(
     backend: Backend,
     first: usize,
-    intervals: &[Interval],
+    intervals: Intervals,
     states: &mut [u32],
     words: &mut BackwardWordWriter<u16>,
 ) -> Result<(), Error> {
     // After an unknown symbol the states are of no use, but the plain loop will find it.
     let fast = encode_fast(backend, intervals, states, words.room()).unwrap_or_default();
     words.advance(fast.stream_bytes / 2);
-    let left = intervals.len() - fast.symbols;
-    scalar::encode(|index| intervals[index - first], first..first + left, states, words)
+    let left = |len: usize| first..first + len - fast.symbols;
+    match intervals {
+        Intervals::Listed(list) => {
+            scalar::encode(|index| list[index - first], left(list.len()), states, words)
+        }
+        Intervals::OfPairs(table, pairs) => {
+            let interval_at = |index: usize| table[usize::from(pairs[index - first])];
+            scalar::encode(interval_at, left(pairs.len()), states, words)
+        }
+    }
 }
 
 /// Encodes as many of the last rows as the back end's own kernel can.
@@ -40,18 +48,25 @@ pub(in crate::block) fn encode_intervals(
 #[allow(unused_variables, reason = "where there is no vector kernel")]
 fn encode_fast(
     backend: Backend,
-    intervals: &[Interval],
+    intervals: Intervals,
     states: &mut [u32],
     room: &mut [u8],
 ) -> Result<Progress, UnknownSymbol> {
     cfg_if! {
         if #[x86] {
-            if let Some(avx2) = Avx2::new(backend) {
+            if let Some(done) = super::avx512::encode_intervals(backend, intervals, states, room) {
+                return done;
+            } else if let Some(avx2) = Avx2::new(backend) {
                 return avx2.encode_intervals(intervals, states, room);
             }
         } else if #[neon] {
             if let Some(neon) = super::neon::Neon::new(backend) {
-                return neon.encode(|same| same, intervals, states, room);
+                return match intervals {
+                    Intervals::Listed(list) => neon.encode(|same| same, list, states, room),
+                    Intervals::OfPairs(table, pairs) => {
+                        neon.encode(|pair| table[usize::from(pair)], pairs, states, room)
+                    }
+                };
             }
         }
     }
@@ -76,6 +91,30 @@ impl<'a> ContextTables<'a> {
         let in_registers =
             cfg_if! { if #[x86] { PlacesByByte::new(backend, &by_byte) } else { None } };
         Self { backend, cells, places, by_byte, in_registers }
+    }
+
+    /// Decodes rows of bytes whose contexts are the row before, if the back end has a kernel for
+    /// that, until `out` is full or `words` no longer fills a window.
+    #[inline]
+    #[allow(unused_variables, reason = "where there is no vector kernel")]
+    pub fn decode_chained(
+        &self,
+        row_before: &[u8],
+        out: &mut [u8],
+        states: &mut [u32],
+        words: &[u8],
+    ) -> Progress {
+        cfg_if! {
+            if #[x86] {
+                if let Some(places) = &self.in_registers && states.len() >= 64 {
+                    return places.decode_chained(self.cells, row_before, out, states, words);
+                } else if let Some(avx2) = Avx2::new(self.backend) && states.len() >= 32 {
+                    let tables = (self.cells, &self.by_byte);
+                    return avx2.decode_chained(tables, row_before, out, states, words);
+                }
+            }
+        }
+        Progress::default()
     }
 
     /// Decodes one row, each lane in the table of its context. Returns how many bytes of `window`
@@ -104,8 +143,8 @@ impl<'a> ContextTables<'a> {
         }
         let mut read = 0;
         for (lane, (state, &context)) in states.iter_mut().zip(contexts).enumerate() {
-            let (Place(place), slot) = (place_of(context), *state % LOW);
-            let index = (place >> 4) * Place::ALIGNMENT as u32 + (slot >> (place % 16));
+            let (place, slot) = (place_of(context), *state % LOW);
+            let index = place.first() as u32 + (slot >> place.scale());
             let Cell(cell) = cells[index as usize];
             (found.indices[lane % MAX_LANES], found.symbols[lane % MAX_LANES]) =
                 (index, cell as u8);

@@ -34,7 +34,7 @@ use rows::UnknownSymbol;
 pub(super) use rows::{Interval, Progress, WINDOW};
 #[cfg(feature = "alloc")]
 pub(super) use {
-    cells::{Cell, Found, Place},
+    cells::{Cell, Found, Intervals, PairTable, Place},
     contexts::{ContextTables, encode_intervals},
 };
 

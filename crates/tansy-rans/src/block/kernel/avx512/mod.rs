@@ -82,7 +82,7 @@ use super::{
     scalar::{self, decode_rows, encode_rows},
 };
 #[cfg(feature = "alloc")]
-pub(super) use contexts::PlacesByByte;
+pub(super) use contexts::{PlacesByByte, encode_intervals};
 use layout::{States, lane_of, load_states, look_up, look_up_words, store_states};
 use tables::{ByRank, BySymbol};
 
