@@ -3,6 +3,8 @@
 //! A lane has to know its last byte before it can decode the next. So the block is cut into
 //! *stripes*, one for each lane, and they are interleaved: the byte before is then a row back.
 
+mod counts;
+
 use alloc::vec::Vec;
 use core::num::NonZeroUsize;
 
@@ -13,6 +15,7 @@ use tansy_rans::block::{ContextDecoder, ContextEncoder, MAX_PRECISION};
 
 use crate::static_tables::table;
 use crate::{Backend, PayloadError};
+use counts::PairCounts;
 
 const STRIPES_LOG_BITS: u32 = 3;
 /// Each stripe starts without its context, which costs a byte or two.
@@ -26,8 +29,7 @@ type Owners = [bool; 256];
 
 #[derive(Debug, Default)]
 pub(crate) struct Order1Encoder {
-    /// By context, then by byte.
-    counts: Vec<[u32; 256]>,
+    counts: PairCounts,
     coder: Option<(Backend, ContextEncoder)>,
 }
 
@@ -44,33 +46,25 @@ impl Order1Encoder {
         interleaved.resize(data.len(), 0);
         planes::merge(backend, stripes, data, interleaved).ok()?;
 
-        self.counts.clear();
-        self.counts.resize(256, [0; 256]);
-        let counts = self.counts.first_chunk_mut::<256>()?;
-        let (first_row, rest) = interleaved.split_at(stripes);
-        first_row.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
-        for (&context, &byte) in interleaved.iter().zip(rest) {
-            counts[usize::from(context)][usize::from(byte)] += 1;
-        }
-
-        let mut all = Histogram::new();
-        all.add_with(backend, data);
+        let all = Histogram::from_counts(&self.counts.count(backend, stripes, interleaved)?);
+        let counts = &self.counts;
         let size = |part: &Histogram| Histogram::estimate_size(backend, [part], MAX_PRECISION);
         // About what each byte costs in the shared table, in 1/256 of a bit. The bits of a float
         // are close to its logarithm.
         let log = |count: u64| (count.max(1) as f32).to_bits() >> 15;
         let costs = all.counts().map(|count| log(all.total()) - log(count));
         let owners: Owners = core::array::from_fn(|context| {
-            (context == 0 || all.counts()[context] > 0)
+            counts.may_occur(context)
                 && backend.run(
                     #[inline(always)]
                     || {
-                        let shared: u64 = counts[context]
+                        let shared: u64 = counts
+                            .after(context)
                             .iter()
                             .zip(&costs)
                             .map(|(&n, &cost)| u64::from(n) * u64::from(cost))
                             .sum();
-                        size(&Histogram::from_counts(&counts[context])) + MIN_TABLE_GAIN
+                        size(&Histogram::from_counts(counts.after(context))) + MIN_TABLE_GAIN
                             < shared as f32 / 2048.0
                     },
                 )
@@ -97,8 +91,10 @@ impl Order1Encoder {
         let mut len = writer.finish().ok()?;
 
         let mut rest = [0; 256];
-        for (counts, _) in self.counts.iter().zip(owners).filter(|(_, owns)| !**owns) {
-            rest.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        for context in
+            (0..256).filter(|&context| !owners[context] && self.counts.may_occur(context))
+        {
+            rest.iter_mut().zip(self.counts.after(context)).for_each(|(sum, count)| *sum += count);
         }
         // A table needs a symbol, even if no byte will use it.
         rest[0] += u32::from(rest == [0; 256]);
@@ -111,7 +107,7 @@ impl Order1Encoder {
                 coder.repeat_context(earlier).ok()?;
                 continue;
             }
-            let counts = if owners[context] { &self.counts[context] } else { &rest };
+            let counts = if owners[context] { self.counts.after(context) } else { &rest };
             let table = table::fit(backend, &Histogram::from_counts(counts), MAX_PRECISION)?;
             len += table::write(backend, &table, &mut out[len..])?;
             coder.add_context(table.as_slice()).ok()?;
