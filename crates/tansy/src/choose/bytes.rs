@@ -88,8 +88,8 @@ fn has_repeats(bytes: &[u8]) -> bool {
         sampled += stretch.len();
         repeats += usize::from(stretch.map(|(before, byte)| u8::from(before == byte)).sum::<u8>());
     }
-    // In a short list, the second table has to be paid for too.
-    if bytes.len() < 2048 { 4 * repeats >= 3 * sampled } else { 4 * repeats >= sampled }
+    // In a short list, the search and a second table weigh more.
+    if bytes.len() < 8 * SAMPLE_LEN { 4 * repeats >= 3 * sampled } else { 4 * repeats >= sampled }
 }
 
 /// Whether a block with no context is not worth a search for runs. On a short one that takes longer
