@@ -124,7 +124,7 @@ fn a_chart_that_cannot_be_drawn_says_why() -> Result<()> {
     let corpus = tempfile::tempdir()?;
     fs::write(corpus.path().join("constant"), [7; 100])?;
     for (suite, file, expected) in [
-        ("rans", "chart.svg", "needs --suite overview"),
+        ("rans", "chart.svg", "needs --suite overview or sizes"),
         ("overview", "chart.png", "must end in .svg"),
         ("overview", "absent/chart.svg", "its folder does not exist"),
         ("overview", "chart.svg", "one repeated byte"),
