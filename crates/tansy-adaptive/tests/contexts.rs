@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU8;
 
+use guarded::Guarded;
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tansy_adaptive::{Error, bytes, order1, planes};
@@ -143,5 +144,40 @@ fn order1_loses_little_where_the_previous_byte_says_nothing() {
         let plain = total(send!(bytes, bytes::Encoder::new(), data.chunks(100)));
         let ours = total(send!(order1, order1::Encoder::new(), data.chunks(100)));
         assert!(ours * 100 <= plain * 103, "{len} of {values} values: {ours} and {plain}");
+    }
+}
+
+#[test]
+fn order1_stays_within_its_buffers_on_every_back_end() {
+    // Runs that outlast tables and halvings, runs among other bytes, and no runs.
+    for (calm, reach) in [(1.0, 1), (0.999, 256), (0.9, 3), (0.0, 256)] {
+        let data = walk(3, 40_000, calm, reach);
+        let scalar = order1::Encoder::new().backend(Backend::SCALAR);
+        let packet = send!(order1, scalar, data.chunks(data.len())).concat();
+        assert!(plain::Decoder::new().decode(&packet, data.len()) == data);
+        for backend in Backend::available() {
+            for place in Guarded::PLACES {
+                let (mut written, mut out) = (place(&vec![0; packet.len()]), place(&[0; 40_000]));
+                let mut encoder = order1::Encoder::new().backend(backend);
+                assert_eq!(encoder.encode(&place(&data), &mut written), Ok(packet.len()));
+                let decoder = order1::Decoder::new().backend(backend);
+                assert_eq!(decoder.clone().decode(&written, &mut out), Ok(()));
+                assert!(*written == *packet && *out == *data);
+                let cut = place(&packet[..packet.len() / 2]);
+                assert!(decoder.clone().decode(&cut, &mut out).is_err());
+            }
+        }
+    }
+}
+
+#[test]
+fn order1_has_the_right_tables_after_learning_any_length() {
+    let data = walk(4, 1500, 0.7, 2).iter().map(|byte| byte % 3).collect::<Vec<_>>();
+    for len in 0..1200 {
+        let (learnt, rest) = data.split_at(len);
+        let packets = send!(order1, order1::Encoder::new(), [learnt, rest].into_iter());
+        let (mut decoder, mut out) = (order1::Decoder::new(), vec![0; rest.len()]);
+        decoder.learn(learnt);
+        assert_eq!((decoder.decode(&packets[1], &mut out), &out[..]), (Ok(()), rest));
     }
 }

@@ -1,13 +1,14 @@
 //! The model runs forwards over a segment, noting each interval; then those are coded backwards.
 
 use alloc::vec::Vec;
-use core::fmt;
+use core::{fmt, ops::Range};
 
 use tansy_bits::Backend;
 
 use super::{
     FULL_STATE_LEN, LOW, PRECISION, SEGMENT_LEN, WORD_LEN, first_state,
-    model::{Interval, Model},
+    model::{Coder, Model},
+    table::{Interval, Table},
 };
 use crate::Error;
 
@@ -50,10 +51,7 @@ impl Encoder {
         let (mut len, mut segments) = (Some(0), data.chunks(SEGMENT_LEN));
         while let Some(segment) = segments.next() {
             self.intervals.resize(segment.len(), Interval::default());
-            self.model.walk(segment.iter().zip(&mut self.intervals), |table, (&byte, interval)| {
-                *interval = table.interval(byte);
-                byte
-            });
+            self.model.walk(segment.len(), &mut Notes { segment, intervals: &mut self.intervals });
             len = len.and_then(|len| Some(len + self.write(segments.len() == 0, &mut out[len..])?));
         }
         len.ok_or(Error::OutputTooSmall)
@@ -79,6 +77,26 @@ impl Encoder {
         head.copy_from_slice(&state.to_le_bytes()[..state_len]);
         tail.copy_from_slice(words);
         Some(state_len + words.len())
+    }
+}
+
+/// Notes the interval of each byte of a segment.
+struct Notes<'a> {
+    segment: &'a [u8],
+    intervals: &'a mut [Interval],
+}
+
+impl Coder for Notes<'_> {
+    #[inline(always)]
+    fn byte(&mut self, at: usize, table: &mut Table) -> u8 {
+        self.intervals[at] = table.interval(self.segment[at]);
+        self.segment[at]
+    }
+
+    #[inline(always)]
+    fn run(&mut self, range: Range<usize>, byte: u8, interval: Interval) -> usize {
+        let pairs = self.segment[range.clone()].iter().zip(&mut self.intervals[range]);
+        pairs.take_while(|&(&next, _)| next == byte).map(|(_, noted)| *noted = interval).count()
     }
 }
 

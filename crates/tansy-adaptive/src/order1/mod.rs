@@ -18,9 +18,17 @@
 //! # Ok::<(), tansy_adaptive::Error>(())
 //! ```
 
+cfg_if! {
+    if #[x86] {
+        mod avx2;
+    }
+}
 mod decode;
 mod encode;
 mod model;
+mod table;
+
+use tansy_bits::cfg_if;
 
 pub use decode::Decoder;
 pub use encode::Encoder;

@@ -117,7 +117,10 @@ impl Live<dyn PacketDecoder> {
             return coder.decode(payload, out);
         }
         stored::decode(payload, out);
-        coder.learn(payload);
+        // A model ends with its frame, so nothing would use what the last block taught it.
+        if !setup.header.last {
+            coder.learn(payload);
+        }
         Ok(())
     }
 }
