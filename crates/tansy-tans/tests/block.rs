@@ -251,3 +251,30 @@ fn kernels_stay_inside_their_slices() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn any_input_decodes_alike_on_every_back_end() {
+    // Most steps under the first table take 12 bits, and few under the last take any.
+    let rare = [&[4096 - 255][..], &[1; 255]].concat();
+    let sources = [&rare[..], &[16; 256], &[3, 1], &[4095, 1]];
+    for (seed, source) in (0..32).zip(sources.into_iter().cycle()) {
+        let (frequencies, len) = (Frequencies::new(source).unwrap(), 8192 + seed as usize);
+        let mut input = vec![0; max_encoded_len(len)];
+        let table = Table::with_backend(&frequencies, Backend::SCALAR).unwrap();
+        let size = table.encode(&vec![1; len], &mut input).unwrap();
+        input.truncate(size - seed as usize);
+        // The first bit chooses between 32 and 64 lanes.
+        input[0] ^= seed as u8 / 4;
+        input[size / 2] ^= 0x5A;
+        let mut expected = vec![0; len];
+        let result = table.decode(&input, &mut expected);
+        for (table, place) in
+            tables(&frequencies).flat_map(|t| guarded::Guarded::PLACES.map(|p| (t.clone(), p)))
+        {
+            let mut out = place(&vec![0; len]);
+            assert_eq!(table.decode(&place(&input), &mut out), result);
+            assert!(*out == *expected, "{table:?}, seed {seed}");
+        }
+    }
+}

@@ -98,6 +98,11 @@ fn encode_lanes<const LANES: usize, const ROW: usize>(
                 let rows = core::mem::take(&mut rows).as_flattened().as_chunks().0;
                 is_known = avx2.encode(table, &mut states, rows, writer);
             }
+        } else if #[neon] {
+            if let Some(neon) = super::neon::Neon::new(backend).filter(|_| LANES >= WIDE) {
+                let rows = core::mem::take(&mut rows).as_flattened().as_chunks().0;
+                is_known = neon.encode(table, &mut states, rows, writer);
+            }
         }
     }
     // Copies, so that they can stay in registers.
@@ -172,6 +177,11 @@ fn decode_lanes<const LANES: usize, const ROW: usize>(
                 done = avx512.decode(table, states, symbols.as_chunks_mut().0, reader);
             } else if let Some(avx2) = Avx2::new(backend).filter(|_| LANES >= WIDE) {
                 done = avx2.decode(table, &mut states, symbols.as_chunks_mut().0, reader);
+            }
+        } else if #[neon] {
+            if let Some(neon) = super::neon::Neon::new(backend).filter(|_| LANES >= WIDE) {
+                let rows = rows.as_flattened_mut().as_chunks_mut().0;
+                done = neon.decode(table, &mut states, rows, reader);
             }
         }
     }

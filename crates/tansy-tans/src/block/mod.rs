@@ -12,6 +12,8 @@ cfg_if! {
     if #[x86] {
         mod avx2;
         mod avx512;
+    } else if #[neon] {
+        mod neon;
     }
 }
 mod kernel;
