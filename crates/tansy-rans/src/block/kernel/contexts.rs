@@ -139,6 +139,12 @@ impl<'a> ContextTables<'a> {
                 } else if let Some(avx2) = Avx2::new(self.backend) && states.len() >= 16 {
                     return avx2.decode_in_contexts((cells, place_of), contexts, states, window, found);
                 }
+            } else if #[neon] {
+                if let Some(neon) = super::neon::Neon::new(self.backend)
+                    && let (steps, []) = states.as_chunks_mut()
+                {
+                    return neon.decode_in_contexts((cells, place_of), contexts, steps, window, found);
+                }
             }
         }
         let mut read = 0;

@@ -9,8 +9,10 @@ use core::{arch::aarch64::*, array};
 use bytemuck::{cast, pod_read_unaligned};
 use tansy_bits::{Backend, InstructionSet};
 
+#[cfg(feature = "alloc")]
+use super::cells::{Cell, Found, Place};
 use super::{
-    rows::{Interval, Progress, UnknownSymbol},
+    rows::{Interval, Progress, UnknownSymbol, WINDOW},
     scalar::{SlotTable, decode_rows, encode_rows},
 };
 use crate::block::{LOW, SLOTS};
@@ -52,6 +54,22 @@ impl Neon {
             (steps, []) => unsafe { decode(slots, out, steps, words) },
             _ => slots.decode(out, states, words),
         }
+    }
+
+    /// Decodes one row of whole steps, each lane in the table of its context. Returns how many
+    /// bytes of `window` that took.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub fn decode_in_contexts<C: Copy>(
+        self,
+        tables: (&[Cell], impl Fn(C) -> Place),
+        contexts: &[C],
+        steps: &mut [[u32; WIDTH]],
+        window: &[u8; WINDOW],
+        found: &mut Found,
+    ) -> usize {
+        // SAFETY: `self` proves that the CPU has NEON.
+        unsafe { decode_in_contexts(tables, contexts, steps, window, found) }
     }
 }
 
@@ -118,15 +136,84 @@ fn decode(table: &SlotTable, out: &mut [u8], steps: &mut [[u32; WIDTH]], words: 
                 let offset = vshrq_n_u32::<20>(entries[half]);
                 vmlaq_u32(offset, vshrq_n_u32::<12>(old[half]), frequency)
             });
-
-            let (is_low, _) = split(shrunk.map(|half| vcltq_u32(half, vdupq_n_u32(LOW))));
-            let (shuffles, bytes) = shuffles(is_low);
-            let next = pod_read_unaligned(&window[read..read + 2 * WIDTH]);
-            let dealt = cast(vqtbl1q_u8(next, cast(shuffles.deal)));
-            read += bytes;
-            let (low, high) = split(shrunk);
-            *states = cast(join(vbslq_u16(is_low, dealt, low), vbslq_u16(is_low, low, high)));
+            *states = refill(shrunk, window, &mut read);
         }
         read
     })
+}
+
+/// ```text
+/// for each 8 lanes:  index = place[context].first + (slot >> place[context].scale)
+/// for each 8 lanes:  symbol, frequency, start = cells[index]
+///                    state = (state >> 12) * frequency + slot - start, and refill
+/// ```
+///
+/// Between the two passes the indices wait in memory, from where each is one load.
+#[cfg(feature = "alloc")]
+#[inline]
+#[target_feature(enable = "neon")]
+fn decode_in_contexts<C: Copy>(
+    (cells, place_of): (&[Cell], impl Fn(C) -> Place),
+    contexts: &[C],
+    steps: &mut [[u32; WIDTH]],
+    window: &[u8; WINDOW],
+    found: &mut Found,
+) -> usize {
+    let last_cell = vdupq_n_u32(cells.len().checked_sub(1).expect("a context has cells") as u32);
+    let slot_bits = vdupq_n_u32(SLOTS as u32 - 1);
+    let contexts = &contexts.as_chunks::<WIDTH>().0[..steps.len()];
+    let indices = &mut found.indices.as_chunks_mut::<WIDTH>().0[..steps.len()];
+    for ((indices, states), contexts) in indices.iter_mut().zip(&*steps).zip(contexts) {
+        let (places, states): (_, Wide) =
+            (gather(|lane| place_of(contexts[lane]).0), cast(*states));
+        *indices = cast::<Wide, _>(array::from_fn(|half| {
+            let scale = vandq_u32(places[half], vdupq_n_u32(15));
+            let slot = vshlq_u32(vandq_u32(states[half], slot_bits), vnegq_s32(cast(scale)));
+            let first = vshlq_n_u32::<8>(vshrq_n_u32::<4>(places[half]));
+            vminq_u32(vaddq_u32(first, slot), last_cell)
+        }));
+    }
+
+    let (mut read, symbols) = (0, found.symbols.as_chunks_mut::<WIDTH>().0);
+    for ((symbols, states), indices) in symbols.iter_mut().zip(steps).zip(&*indices) {
+        // SAFETY: the loop above set each of these indices, to at most that of the last cell.
+        let cell = gather(|lane| unsafe { cells.get_unchecked(indices[lane] as usize).0 });
+        *symbols = cast(vmovn_u16(split(cell).0));
+        let old: Wide = cast(*states);
+        let shrunk = array::from_fn(|half| {
+            let less_one = vandq_u32(vshrq_n_u32::<8>(cell[half]), slot_bits);
+            let offset = vsubq_u32(vandq_u32(old[half], slot_bits), vshrq_n_u32::<20>(cell[half]));
+            let quotient = vshrq_n_u32::<12>(old[half]);
+            vmlaq_u32(vaddq_u32(offset, quotient), quotient, less_one)
+        });
+        *states = refill(shrunk, window, &mut read);
+    }
+    read
+}
+
+/// Eight loads into two vectors. Moves into a vector are scarce, so two entries share each.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+fn gather(entry: impl Fn(usize) -> u32) -> Wide {
+    cast([0, 2, 4, 6].map(|lane| {
+        let mut pair = u64::from(entry(lane)) | u64::from(entry(lane + 1)) << 32;
+        // SAFETY: the template is empty. It keeps the compiler from rebuilding this as inserts.
+        unsafe {
+            core::arch::asm!("/* {0} */", inout(reg) pair, options(pure, nomem, nostack, preserves_flags))
+        };
+        pair
+    }))
+}
+
+/// Gives a word to each lane that has fallen below the least state, from byte `read` on.
+#[inline]
+#[target_feature(enable = "neon")]
+fn refill(shrunk: Wide, window: &[u8; WINDOW], read: &mut usize) -> [u32; WIDTH] {
+    let (is_low, _) = split(shrunk.map(|half| vcltq_u32(half, vdupq_n_u32(LOW))));
+    let (shuffles, bytes) = shuffles(is_low);
+    let next = pod_read_unaligned(&window[*read..*read + 2 * WIDTH]);
+    let dealt = cast(vqtbl1q_u8(next, cast(shuffles.deal)));
+    *read += bytes;
+    let (low, high) = split(shrunk);
+    cast(join(vbslq_u16(is_low, dealt, low), vbslq_u16(is_low, low, high)))
 }
