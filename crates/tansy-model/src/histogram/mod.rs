@@ -3,6 +3,8 @@
 cfg_if! {
     if #[x86] {
         mod avx512;
+    } else if #[neon] {
+        mod neon;
     }
 }
 mod scalar;
@@ -122,6 +124,8 @@ fn count(backend: Backend, data: &[u8], counts: &mut [u64; 256]) {
             if backend.instruction_set() == tansy_bits::InstructionSet::Avx512 {
                 return avx512::count(backend, data, counts);
             }
+        } else if #[neon] {
+            let data = neon::count(backend, data, counts);
         }
     }
     backend.run(

@@ -56,3 +56,18 @@ fn long_runs_of_any_byte_overflow_no_counter() {
         assert_counts(&data);
     }
 }
+
+#[test]
+fn close_bytes_are_counted_wherever_they_lie_and_wherever_they_end() {
+    for (span, len) in (1..=66).zip([1023, 1024, 8192, 8449, 17_000].into_iter().cycle()) {
+        for least in [0, 101, 256 - span] {
+            let mut data: Vec<u8> =
+                (0..len).map(|i| (least + (i + i * i / 7) % span) as u8).collect();
+            assert_counts(&data);
+            for outlier in [len - 1, len / 2, 0] {
+                data[outlier] ^= 0x80;
+                assert_counts(&data);
+            }
+        }
+    }
+}

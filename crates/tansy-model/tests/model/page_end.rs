@@ -7,8 +7,8 @@ use tansy_model::{Backend, Histogram};
 fn counting_stays_inside_its_slice() {
     let edges = [512, 8192, 16_384].into_iter().flat_map(|len| len - 1..=len + 1);
     for len in (0..70).chain(edges) {
-        // The vector kernel has a path for each quarter that the highest byte can be in.
-        for alphabet in [1, 64, 128, 256] {
+        // The vector kernels have paths for close bytes, and for each quarter of the highest.
+        for alphabet in [1, 40, 64, 128, 256] {
             let data: Vec<u8> = (0..len).map(|index| (index * 37 % alphabet) as u8).collect();
             let mut expected = [0; 256];
             data.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
