@@ -25,6 +25,25 @@ cfg_if! {
             let [a, b, c, d] = unsafe { [_mm_movemask_epi8(a), _mm_movemask_epi8(b), _mm_movemask_epi8(c), _mm_movemask_epi8(d)] };
             a as u64 | (b as u64) << 16 | (c as u64) << 32 | (d as u64) << 48
         }
+    } else if #[neon] {
+        #[inline(always)]
+        #[allow(unsafe_code)]
+        fn top_bits(bytes: [u8; GROUP_LEN]) -> u64 {
+            use core::arch::{aarch64::uint8x16_t, asm};
+            // Byte `i` keeps bit `i % 8`, and three rounds of adding neighbours join each eight.
+            let bits: [u8; GROUP_LEN] = core::array::from_fn(|i| bytes[i] & 1 << (i % 8));
+            let [a, b, c, d]: [uint8x16_t; 4] = bytemuck::must_cast(bits);
+            // From the intrinsic, the compiler would make three instructions.
+            let add_pairs = |mut low: uint8x16_t, high: uint8x16_t| {
+                // SAFETY: this family of targets has NEON, and only the named registers are used.
+                unsafe {
+                    asm!("addp {0:v}.16b, {0:v}.16b, {1:v}.16b", inout(vreg) low, in(vreg) high, options(pure, nomem, nostack, preserves_flags))
+                };
+                low
+            };
+            let fours = add_pairs(add_pairs(a, b), add_pairs(c, d));
+            bytemuck::must_cast::<_, [u64; 2]>(add_pairs(fours, fours))[0]
+        }
     } else {
         #[inline(always)]
         fn top_bits(bytes: [u8; GROUP_LEN]) -> u64 {

@@ -26,6 +26,9 @@ cfg_if! {
     if #[x86] {
         mod x86;
         use x86 as kernel;
+    } else if #[neon] {
+        mod neon;
+        use neon as kernel;
     } else {
         use portable as kernel;
     }
@@ -71,11 +74,7 @@ pub fn merge(
         interleaved.copy_from_slice(planes);
         return Ok(());
     }
-    let done = match stride {
-        // The compiler's own loop stores whole vectors, where tiles store a lane at a time.
-        2 | 4 => portable::merge(backend, layout, planes, interleaved),
-        _ => kernel::merge(backend, layout, planes, interleaved),
-    };
+    let done = kernel::merge(backend, layout, planes, interleaved);
     let rest = &mut interleaved[done * stride..];
     for plane in 0..stride.min(rest.len()) {
         let from = &planes[layout.start_of(plane) + done..];

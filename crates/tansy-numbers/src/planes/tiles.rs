@@ -28,7 +28,7 @@ use super::Layout;
 /// The bytes in a lane, and the records in a tile.
 pub(super) const LANE: usize = 16;
 /// The bytes in a cache line, and the records in a step.
-const LINE: usize = 64;
+pub(super) const LINE: usize = 64;
 /// So many steps go down one column of tiles before the next column starts.
 const STEPS_PER_BAND: usize = 4;
 
@@ -61,6 +61,13 @@ pub(super) trait Simd<const N: usize>: Copy {
     fn shuffle(self, rows: [Self::Vector; N], order: [u8; LANE]) -> [Self::Vector; N];
     /// Swaps the row and the column of each cell.
     fn transpose(self, rows: [Self::Vector; N]) -> [Self::Vector; N];
+}
+
+/// Whether `bytes` holds `count` rows of 16 bytes that start `pitch` apart.
+#[inline(always)]
+#[allow(dead_code, reason = "only some targets have kernels of their own")]
+pub(super) fn rows_fit(count: usize, pitch: usize, bytes: &[u8]) -> bool {
+    (count - 1).saturating_mul(pitch).saturating_add(LANE) <= bytes.len()
 }
 
 /// Returns the number of records done. The stride is at most `N`, unless `N` is 16.

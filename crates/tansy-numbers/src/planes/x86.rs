@@ -8,12 +8,13 @@ use tansy_bits::{Backend, InstructionSet};
 
 use super::{
     Layout, portable,
-    tiles::{self, LANE, Simd, unrolled},
+    tiles::{self, LANE, Simd, rows_fit, unrolled},
 };
 
-/// Defines `$name`, which runs `tiles::$name` with the narrowest tile that holds a record.
+/// Defines `$name`, which runs `tiles::$name` with the narrowest tile that holds a record, or the
+/// portable kernel for the `$portable` strides.
 macro_rules! dispatch {
-    ($name:ident) => {
+    ($name:ident $(, $portable:pat)?) => {
         pub(super) fn $name(backend: Backend, layout: Layout, from: &[u8], to: &mut [u8]) -> usize {
             fn run<const N: usize>(
                 backend: Backend,
@@ -38,6 +39,7 @@ macro_rules! dispatch {
                 }
             }
             match layout.stride {
+                $($portable => portable::$name(backend, layout, from, to),)?
                 ..=2 => run::<2>(backend, layout, from, to),
                 3..=4 => run::<4>(backend, layout, from, to),
                 5..=8 => run::<8>(backend, layout, from, to),
@@ -48,7 +50,8 @@ macro_rules! dispatch {
 }
 
 dispatch!(split);
-dispatch!(merge);
+// The compiler's own loop stores whole vectors, where tiles store a lane at a time.
+dispatch!(merge, 2 | 4);
 
 /// A value is made only where the CPU has AVX2.
 #[derive(Clone, Copy)]
@@ -153,12 +156,6 @@ simd!(Avx512, __m512i, 4, _mm512_shuffle_epi8,
     2 => _mm512_unpacklo_epi16 _mm512_unpackhi_epi16,
     4 => _mm512_unpacklo_epi32 _mm512_unpackhi_epi32,
     _ => _mm512_unpacklo_epi64 _mm512_unpackhi_epi64);
-
-/// Whether `bytes` holds `count` rows of 16 bytes that start `pitch` apart.
-#[inline(always)]
-fn rows_fit(count: usize, pitch: usize, bytes: &[u8]) -> bool {
-    (count - 1).saturating_mul(pitch).saturating_add(LANE) <= bytes.len()
-}
 
 impl Avx2 {
     /// # Safety

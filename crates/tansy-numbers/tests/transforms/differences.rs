@@ -20,7 +20,7 @@ fn known_values_wrap() {
 
 #[test]
 fn every_lag_matches_the_definition() {
-    let lags = (1..=9).chain([15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 1024, usize::MAX]);
+    let lags = (1..=17).chain([31, 32, 33, 63, 64, 65, 127, 128, 129, 1024, usize::MAX]);
     for lag in lags.filter_map(NonZeroUsize::new) {
         for (backend, width) in settings() {
             for count in COUNTS.into_iter().chain([8200]) {
@@ -32,6 +32,23 @@ fn every_lag_matches_the_definition() {
                 assert!(applied == expected, "{count} x {width:?} at lag {lag} on {backend}");
                 let undone = in_place(width, &expected, |bytes| undo(backend, width, lag, bytes));
                 assert!(undone == values, "{count} x {width:?} at lag {lag} on {backend}");
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn short_lags_stay_inside_their_slice() {
+    for (backend, width) in settings() {
+        for (lag, count) in (1..=17).flat_map(|lag| [1, 15, 16, 17, 100].map(|n| (lag, n))) {
+            let (lag, values) =
+                (lag.try_into().unwrap(), crate::to_bytes(width, &noise(width, count)));
+            for place in guarded::Guarded::PLACES {
+                let mut bytes = place(&values);
+                apply(backend, width, lag, &mut bytes);
+                undo(backend, width, lag, &mut bytes);
+                assert!(*bytes == values, "{count} x {width:?} at lag {lag} on {backend}");
             }
         }
     }

@@ -3,10 +3,16 @@
 //! A lag of 1 suits a signal, and a row's length suits the columns of a picture. Apply two lags in
 //! turn for both axes, or one lag twice for a smooth curve.
 
+cfg_if! {
+    if #[neon] {
+        mod neon;
+    }
+}
+
 use core::num::NonZeroUsize;
 
 use bytemuck::Zeroable;
-use tansy_bits::Backend;
+use tansy_bits::{Backend, cfg_if};
 
 use crate::width::{VECTOR_BYTES, Width, Word, for_width};
 
@@ -17,7 +23,7 @@ pub fn apply(backend: Backend, width: Width, lag: NonZeroUsize, values: &mut [u8
 
 /// Undoes [`apply`].
 pub fn undo(backend: Backend, width: Width, lag: NonZeroUsize, values: &mut [u8]) {
-    for_width!(backend, width, accumulate(lag.get(), values));
+    for_width!(backend, width, accumulate(backend, lag.get(), values));
 }
 
 /// A vector of `combine(a[i], b[i])`, from the start of each slice.
@@ -60,7 +66,8 @@ const CHUNK_VECTORS: usize = 64;
 ///     y[i] = d[i] + y[i - L], a vector at a time
 /// ```
 #[inline(always)]
-fn accumulate<W: Word>(lag: usize, values: &mut [u8]) {
+#[allow(unused_variables, reason = "where there is no vector kernel")]
+fn accumulate<W: Word>(backend: Backend, lag: usize, values: &mut [u8]) {
     let values = W::view_mut(values);
     if lag == 1 && W::BYTES >= 4 {
         // With so few lanes, the chain is as quick.
@@ -70,6 +77,13 @@ fn accumulate<W: Word>(lag: usize, values: &mut [u8]) {
             *value = sum.store();
         }
         return;
+    }
+    cfg_if! {
+        if #[neon] {
+            if let done @ 1.. = neon::accumulate::<W>(backend, lag, values) {
+                return accumulate_plainly::<W>(lag, &mut values[done - lag..]);
+            }
+        }
     }
     if lag >= LONG_LAG_BYTES / W::BYTES {
         return accumulate_long::<W>(lag, values);
