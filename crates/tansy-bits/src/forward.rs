@@ -1,6 +1,6 @@
 //! Bits from the front of a slice to its back, the lowest bit of each byte first.
 
-use crate::{Error, low_bits};
+use crate::{Error, MAX_BITS, low_bits};
 
 /// Writes bits from the front of a slice.
 ///
@@ -31,7 +31,7 @@ impl<'a> BitWriter<'a> {
     }
 
     /// Like [`write`](Self::write), but leaves the bits in a register: call
-    /// [`flush`](Self::flush) at least once for every [`MAX_BITS`](crate::MAX_BITS).
+    /// [`flush`](Self::flush) at least once for every [`MAX_BITS`].
     #[inline(always)]
     pub fn put(&mut self, value: u64, count: u32) {
         self.pending |= low_bits(value, count).wrapping_shl(self.pending_len);
@@ -142,7 +142,7 @@ impl<'a> BitReader<'a> {
         self.take(count)
     }
 
-    /// Loads the next [`MAX_BITS`](crate::MAX_BITS) for [`peek`](Self::peek) and
+    /// Loads the next [`MAX_BITS`] for [`peek`](Self::peek) and
     /// [`take`](Self::take).
     #[inline(always)]
     pub fn refill(&mut self) {
@@ -168,6 +168,29 @@ impl<'a> BitReader<'a> {
         self.window = self.window.wrapping_shr(count);
         self.position = self.position.wrapping_add(u64::from(count));
         value
+    }
+
+    /// Runs `job`, which may [`take`](Self::take) up to [`MAX_BITS`] from a refilled reader, and
+    /// leaves the reader refilled.
+    ///
+    /// A [`refill`](Self::refill) afterwards could start its load only once the last field's length
+    /// was known. This loads beforehand, from `MAX_BITS` further on, and then shifts that into place.
+    #[inline(always)]
+    #[doc(hidden)] // For the other Tansy crates, which pin this one's version.
+    pub fn take_and_refill<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> T {
+        let ahead = self.position.wrapping_add(MAX_BITS.into());
+        let byte = usize::try_from(ahead / 8).unwrap_or(usize::MAX);
+        let bits = match self.input.get(byte..byte.saturating_add(8)).and_then(<[u8]>::first_chunk)
+        {
+            Some(bytes) => u64::from_le_bytes(*bytes),
+            None => {
+                core::hint::cold_path();
+                last_bytes(self.input, byte)
+            }
+        };
+        let result = job(self);
+        self.window |= (bits >> (ahead % 8)).wrapping_shl(ahead.wrapping_sub(self.position) as u32);
+        result
     }
 
     /// Moves on by any number of bits, and refills.
@@ -225,10 +248,17 @@ impl<'a> BitReader<'a> {
 
 #[cold]
 fn load_near_end(input: &[u8], position: usize) -> u64 {
-    if let Some(&last) = input.last_chunk()
-        && let left @ 1..=8 = input.len().saturating_sub(position)
-    {
-        return u64::from_le_bytes(last) >> (64 - 8 * left);
+    last_bytes(input, position)
+}
+
+/// The bytes from `position` on, which are fewer than 8.
+#[inline(always)]
+fn last_bytes(input: &[u8], position: usize) -> u64 {
+    match input.last_chunk() {
+        // Two shifts, since with no byte left they come to 64.
+        Some(&last) => {
+            u64::from_le_bytes(last) >> 8 >> (56 - 8 * input.len().saturating_sub(position))
+        }
+        None => input.iter().skip(position).rfold(0, |bits, &byte| bits << 8 | u64::from(byte)),
     }
-    input.iter().skip(position).rfold(0, |bits, &byte| bits << 8 | u64::from(byte))
 }

@@ -56,6 +56,16 @@ proptest! {
     }
 
     #[test]
+    fn a_reader_that_loads_ahead_returns_the_fields_then_zeros(fields in fields()) {
+        let packed = pack_bit_by_bit(&fields);
+        let mut reader = BitReader::new(&packed);
+        for &field in fields.iter().chain(&[(0, MAX_BITS); 3]) {
+            prop_assert_eq!(reader.take_and_refill(|reader| reader.take(field.1)), low(field));
+        }
+        prop_assert_eq!(reader.finish(), Err(Error::Truncated));
+    }
+
+    #[test]
     fn the_backward_reader_returns_the_fields_in_reverse_then_zeros(fields in fields()) {
         let packed = pack_bit_by_bit(&[&fields[..], &[(1, 1)]].concat());
         let mut reader = BackwardBitReader::new(&packed)?;

@@ -65,46 +65,108 @@ impl Frequencies {
     /// [`Error::TruncatedHeader`] or [`Error::DamagedHeader`].
     #[inline(always)]
     pub fn read_header(input: &[u8]) -> Result<(Self, &[u8]), Error> {
+        let header = HeaderReader::new(input);
+        let mut table = Self { values: [0; 256], span: 0, precision: header.precision as u8 };
+        let mut last = 0;
+        let rest = header.read(
+            #[inline(always)]
+            |symbol, _, frequency| {
+                (table.values[usize::from(symbol)], last) = (frequency as u16, symbol)
+            },
+        )?;
+        table.span = u16::from(last) + 1;
+        Ok((table, rest))
+    }
+}
+
+/// Reads a header for a decoder that builds its table as the frequencies come.
+#[derive(Debug)]
+#[doc(hidden)] // For the other Tansy crates, which pin this one's version.
+pub struct HeaderReader<'a> {
+    reader: BitReader<'a>,
+    precision: u32,
+}
+
+impl<'a> HeaderReader<'a> {
+    /// A reader of the header at the start of `input`.
+    #[inline(always)]
+    pub fn new(input: &'a [u8]) -> Self {
         let mut reader = BitReader::new(input);
-        let precision = reader.read(PRECISION_BITS) as u8;
-        let mut table = Self { values: [0; 256], span: 0, precision };
-        let is_whole = table.read_runs(&mut reader).is_some();
-        let rest = reader.finish().map_err(|_| Error::TruncatedHeader)?;
-        if is_whole { Ok((table, rest)) } else { Err(Error::DamagedHeader) }
+        let precision = reader.take_and_refill(|reader| reader.take(PRECISION_BITS)) as u32;
+        Self { reader, precision }
+    }
+
+    /// The base-2 logarithm of the frequencies' sum.
+    #[inline(always)]
+    pub fn precision(&self) -> u32 {
+        self.precision
+    }
+
+    /// Tells `visit` each symbol that is present, the sum of the frequencies below it, and its own.
+    /// They come in rising order, some twice in a row, and never exceed the total. Returns the bytes
+    /// that follow the header.
+    ///
+    /// # Errors
+    /// As for [`Frequencies::read_header`].
+    #[inline(always)]
+    pub fn read(mut self, visit: impl FnMut(u8, u32, u32)) -> Result<&'a [u8], Error> {
+        let is_whole = self.read_runs(visit).is_some();
+        let rest = self.reader.finish().map_err(|_| Error::TruncatedHeader)?;
+        if is_whole { Ok(rest) } else { Err(Error::DamagedHeader) }
     }
 
     #[inline(always)]
-    fn read_runs(&mut self, reader: &mut BitReader) -> Option<()> {
-        let mut order = self.precision() / 3;
-        let (mut slots_left, mut next) = (1u64 << self.precision, 0usize);
-        while slots_left > 0 {
+    fn read_runs(&mut self, mut visit: impl FnMut(u8, u32, u32)) -> Option<()> {
+        let (reader, total) = (&mut self.reader, 1 << self.precision);
+        let (mut order, mut filled, mut symbol) = (self.precision / 3, 0, 0);
+        while filled < total {
             // Both numbers are coded as frequencies are, and one refill holds any two that are valid.
-            reader.refill();
-            let start =
-                next + usize::from(u8::try_from(take_frequency(reader, GAP_ORDER).0 - 1).ok()?);
-            let last =
-                start + usize::from(u8::try_from(take_frequency(reader, RUN_ORDER).0 - 1).ok()?);
-            let (pairs, odd) = self.values.get_mut(start..=last)?.as_chunks_mut();
-            for pair in pairs {
-                reader.refill();
-                let (first, first_width) = take_frequency(reader, order);
-                if self.precision > PAIR_FITS_UP_TO {
-                    reader.refill();
+            let last_symbol = reader.take_and_refill(
+                #[inline(always)]
+                |reader| {
+                    symbol += Code::take(reader, GAP_ORDER).value - 1;
+                    (symbol < 256).then(|| symbol + Code::take(reader, RUN_ORDER).value - 1)
+                },
+            );
+            let last_symbol = last_symbol.filter(|&symbol| symbol < 256)?;
+            loop {
+                // An odd run ends in a frequency that is a pair with itself. Reading that one twice
+                // spares a branch that nothing could predict.
+                let is_pair = u32::from(symbol < last_symbol);
+                let (first, last) = take_pair(reader, order, is_pair, self.precision);
+                let middle = filled + (first.value & is_pair.wrapping_neg());
+                let end = middle.checked_add(last.value).filter(|&end| end <= total)?;
+                visit(symbol as u8, filled, first.value);
+                visit((symbol + is_pair) as u8, middle, last.value);
+                (filled, symbol, order) = (end, symbol + 2, next_order(first.width, last.width));
+                if symbol > last_symbol {
+                    break;
                 }
-                let (last, last_width) = take_frequency(reader, order);
-                slots_left = slots_left.checked_sub(first + last)?;
-                (*pair, order) = ([first as u16, last as u16], next_order(first_width, last_width));
             }
-            if let [only] = odd {
-                reader.refill();
-                let (frequency, width) = take_frequency(reader, order);
-                slots_left = slots_left.checked_sub(frequency)?;
-                (*only, order) = (frequency as u16, next_order(width, width));
-            }
-            (self.span, next) = (last as u16 + 1, last + 2);
+            symbol = last_symbol + 2;
         }
         Some(())
     }
+}
+
+/// Takes two codes if `is_pair` is 1, and the same one twice if it is 0.
+#[inline(always)]
+fn take_pair(reader: &mut BitReader, order: u32, is_pair: u32, precision: u32) -> (Code, Code) {
+    let first = Code::peek(reader, order);
+    let first_len = first.len & is_pair.wrapping_neg();
+    if precision > PAIR_FITS_UP_TO.into() {
+        reader.skip(first_len.into());
+        let last = Code::take(reader, order);
+        reader.refill();
+        return (first, last);
+    }
+    reader.take_and_refill(
+        #[inline(always)]
+        |reader| {
+            reader.take(first_len);
+            (first, Code::take(reader, order))
+        },
+    )
 }
 
 /// The symbols at which a run of present ones starts or ends, a bit for each.
@@ -154,11 +216,31 @@ fn put_frequency(writer: &mut BitWriter, frequency: u16, order: u32) -> u32 {
     width
 }
 
-/// Takes a frequency and its mantissa's width. Bits that are no such code give more than any total.
-#[inline(always)]
-fn take_frequency(reader: &mut BitReader, order: u32) -> (u64, u32) {
-    let zeros = (reader.peek(16) | 1 << 16).trailing_zeros();
-    let width = zeros + order;
-    let mantissa = reader.take(2 * zeros + (order + 1)) >> zeros >> 1;
-    (mantissa + (1 << width) - (1 << order) + 1, width)
+/// A frequency as it is read. Bits that are no such code give more than any total.
+#[derive(Clone, Copy)]
+struct Code {
+    value: u32,
+    /// The bits of its mantissa.
+    width: u32,
+    /// The bits of all of it.
+    len: u32,
+}
+
+impl Code {
+    #[inline(always)]
+    fn peek(reader: &BitReader, order: u32) -> Self {
+        let bits = reader.peek(32) as u32;
+        let zeros = (bits | 1 << 16).trailing_zeros();
+        let width = zeros + order;
+        let mantissa = (bits >> 1 >> zeros) & ((1 << width) - 1);
+        let value = (mantissa | 1 << width) - ((1 << order) - 1);
+        Self { value, width, len: 2 * zeros + (order + 1) }
+    }
+
+    #[inline(always)]
+    fn take(reader: &mut BitReader, order: u32) -> Self {
+        let code = Self::peek(reader, order);
+        reader.take(code.len);
+        code
+    }
 }

@@ -29,6 +29,8 @@ pub use error::Error;
 #[doc(hidden)]
 pub use escape_code::EscapeCode;
 pub use frequencies::Frequencies;
+#[doc(hidden)]
+pub use header::HeaderReader;
 pub use histogram::Histogram;
 pub use interface::{Interval, MAX_PRECISION, Model, Symbol};
 pub use measure::{cross_entropy, entropy, kl_divergence};
