@@ -4,7 +4,7 @@ use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tansy_tans::{
     Backend, Error,
-    block::{Table, decode_segments, encode_segments, max_encoded_len},
+    block::{Table, decode_segments, decode_short, encode_segments, max_encoded_len},
     model::{Frequencies, Histogram, Segment, cross_entropy},
 };
 
@@ -90,6 +90,43 @@ proptest! {
     fn any_source_at_any_precision(seed: u64, len in 1..24_000usize, symbols in 1..=256u32, ratio in 0.001..0.999, precision in 0..=12u32) {
         let data = geometric(seed, len, symbols.min(1 << precision), ratio);
         round_trip(&Frequencies::normalize(&Histogram::of(&data), precision)?, &data);
+    }
+
+    #[test]
+    fn a_header_and_a_short_stream_decode_as_by_a_table(
+        seed: u64,
+        len in prop_oneof![1..40usize, 1..300usize, 1020..1030usize, 8190..8194usize],
+        symbols in 1..=256u32,
+        ratio in 0.001..0.999,
+        precision in 3..=10u32,
+        scatter: u8,
+        damage: prop::sample::Index,
+    ) {
+        let mut data = geometric(seed, len, symbols.min(1 << precision), ratio);
+        data.iter_mut().for_each(|byte| *byte = !byte.wrapping_mul(scatter | 1));
+        let frequencies = Frequencies::normalize(&Histogram::of(&data), precision)?;
+        let mut sound = vec![0; Frequencies::MAX_HEADER_LEN];
+        let header_len = frequencies.write_header(&mut sound)?;
+        sound.splice(header_len.., round_trip(&frequencies, &data));
+        let mut damaged = sound.clone();
+        *damage.get_mut(&mut damaged) ^= scatter;
+        let (cut, padded) = (&sound[..damage.index(sound.len())], [&sound[..], &[0]].concat());
+
+        for input in [&sound, &damaged, cut, &padded] {
+            let expected = Frequencies::read_header(input).ok().and_then(|(table, stream)| {
+                let is_short = len < 8192 && (4..=9).contains(&table.precision());
+                let mut out = vec![0; len];
+                Table::with_backend(&table, Backend::SCALAR).ok()?.decode(stream, &mut out).ok()?;
+                (is_short && table.sole_symbol().is_none()).then_some(out)
+            });
+            for backend in Backend::available() {
+                for place in guarded::Guarded::PLACES {
+                    let mut out = place(&vec![0; len]);
+                    let decoded = decode_short(backend, &place(input), &mut out);
+                    prop_assert_eq!(decoded.map(|()| &*out), expected.as_deref());
+                }
+            }
+        }
     }
 
     #[test]

@@ -27,6 +27,8 @@ use tansy_model::{Frequencies, Segment};
 
 use crate::Error;
 use short::Short;
+#[doc(hidden)]
+pub use short::decode_short;
 pub use tables::MAX_PRECISION;
 use tables::{DecodeTable, EncodeTable};
 
