@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use bytemuck::Pod;
 
-use crate::block::{BlockDecoder, Failure};
-use crate::frame::{Cursor, Span, Stop};
+use crate::block::{BlockDecoder, Failure, decode_short_frame};
+use crate::frame::{Cursor, ShortFrame, Span, Stop};
 #[cfg(feature = "threads")]
 use crate::threads::{self, Workers};
 use crate::{Backend, Error, StartingModel};
@@ -135,7 +135,21 @@ impl Decompressor {
     /// # Errors
     /// As [`decompress`](Self::decompress), and [`Error::OutputTooSmall`]. After an error `out` may
     /// hold bytes that failed their check.
+    #[inline]
     pub fn decompress_into(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize, Error> {
+        if let Some(frame) = ShortFrame::parse(input)
+            && frame.decoded_len as u64 <= self.limit()
+            && let Some(out) = out.get_mut(..frame.decoded_len)
+            && decode_short_frame(self.backend, &frame, out).is_some()
+        {
+            return Ok(out.len());
+        }
+        self.decompress_any_into(input, out)
+    }
+
+    // Apart from its caller, so that short frames do not pay for setting it up.
+    #[inline(never)]
+    fn decompress_any_into(&mut self, input: &[u8], out: &mut [u8]) -> Result<usize, Error> {
         // A frame of one block needs no walk through its headers first.
         if let Ok(head) = Cursor::new(self.limit()).head(input)
             && head.header.last
@@ -205,6 +219,7 @@ impl Decompressor {
     }
 
     /// The limit on output that Tansy does not have to allocate.
+    #[inline]
     pub(crate) fn limit(&self) -> u64 {
         self.max_output.unwrap_or(u64::MAX)
     }

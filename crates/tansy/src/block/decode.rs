@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::digits;
-use crate::frame::{Block, PartialCrc, Span};
+use crate::frame::{Block, PartialCrc, ShortFrame, Span};
 use crate::kinds::live::{Live, PacketDecoder, Setup};
 use crate::kinds::order1::Order1Decoder;
 use crate::kinds::{
@@ -81,6 +81,23 @@ impl BlockDecoder {
             _ => Ok(()),
         }
     }
+}
+
+/// Fills `out`, whose length is the frame's decoded length, and checks it. `None` leaves the frame
+/// to a [`BlockDecoder`], which decodes it or tells what is wrong.
+#[inline(always)]
+pub(crate) fn decode_short_frame(
+    backend: Backend,
+    frame: &ShortFrame<'_>,
+    out: &mut [u8],
+) -> Option<()> {
+    match frame.kind {
+        BlockKind::Stored => stored::decode(frame.payload, out),
+        BlockKind::Run => run::decode(frame.payload, out),
+        BlockKind::Tans => tans::decode_if_short(backend, frame.payload, out)?,
+        _ => return None,
+    }
+    frame.passes_check(out).then_some(())
 }
 
 #[derive(Debug, Default)]

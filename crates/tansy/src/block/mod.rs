@@ -4,7 +4,7 @@ mod decode;
 mod digits;
 mod encode;
 
-pub(crate) use decode::{BlockDecoder, Failure};
+pub(crate) use decode::{BlockDecoder, Failure, decode_short_frame};
 #[cfg(feature = "threads")]
 pub(crate) use encode::UnsealedBlock;
 pub(crate) use encode::{BLOCK_OVERHEAD, BlockEncoder, BlockInput};

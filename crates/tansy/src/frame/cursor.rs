@@ -1,4 +1,4 @@
-//! The one parser of frames. It checks every length and decodes nothing.
+//! The parser of frames. It checks every length and decodes nothing.
 
 use super::checksum::{CRC_LEN, Link};
 use super::header::BlockHeader;

@@ -40,6 +40,11 @@ impl BlockHeader {
     #[cfg(feature = "std")]
     pub(crate) const MAX_SIZE: usize = 1 + MAX_LEB128_LEN + 3 + 1;
 
+    /// The tag of a frame's last block, unless that holds digits.
+    pub(super) const fn last_tag(kind: BlockKind) -> u8 {
+        kind as u8 | LAST
+    }
+
     /// The length of what the payload codes.
     pub(crate) const fn content_len(&self) -> usize {
         if self.digits { self.decoded_len.div_ceil(8) } else { self.decoded_len }
@@ -57,6 +62,7 @@ impl BlockHeader {
 
     /// The size of the long form. It does not depend on the payload's length, so a coder can write
     /// its payload in place before that is known.
+    #[inline(always)]
     pub(crate) const fn size(&self) -> usize {
         match self.kind.class() {
             Class::Stored | Class::Run => self.plain_size(),

@@ -12,6 +12,7 @@ mod cursor;
 mod header;
 mod kind;
 mod opening;
+mod short;
 mod stop;
 
 pub(crate) use checksum::{CRC_LEN, Link, PartialCrc};
@@ -21,4 +22,5 @@ pub(crate) use cursor::{Block, Cursor, Span};
 pub(crate) use header::{BLOCK_LEN, BlockHeader};
 pub use kind::BlockKind;
 pub(crate) use opening::{Descriptor, ModelId, Opening};
+pub(crate) use short::ShortFrame;
 pub(crate) use stop::Stop;

@@ -37,6 +37,7 @@ impl Opening {
     #[cfg(feature = "std")]
     pub(crate) const MAX_LEN: usize = 12;
 
+    #[inline]
     pub(crate) fn frame(descriptor: Descriptor) -> Self {
         let mut opening = Self { is_reset: false, descriptor, link: [0; 4] };
         opening.link = opening.first_field();
@@ -55,6 +56,7 @@ impl Opening {
         is_magic && matches!(input.first(), None | Some(&(FRAME | RESET)))
     }
 
+    #[inline]
     fn first_field(&self) -> [u8; 4] {
         let Descriptor { checksums, model } = self.descriptor;
         let flags = if checksums { WITH_CHECKSUMS } else { WITHOUT_CHECKSUMS }

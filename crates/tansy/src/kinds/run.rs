@@ -11,6 +11,7 @@ pub(crate) fn encode(content: &[u8], out: &mut [u8]) -> Option<usize> {
 }
 
 /// `payload` is one byte.
+#[inline]
 pub(crate) fn decode(payload: &[u8], out: &mut [u8]) {
     out.fill(payload[0]);
 }

@@ -6,6 +6,7 @@ pub(crate) fn encode(content: &[u8], out: &mut [u8]) -> Option<usize> {
 }
 
 /// `payload` is as long as `out`.
+#[inline]
 pub(crate) fn decode(payload: &[u8], out: &mut [u8]) {
     out.copy_from_slice(payload);
 }

@@ -1,6 +1,6 @@
 //! Kind 3: a [`Plan`], then one tANS stream.
 
-use tansy_tans::block::{decode_segments, encode_segments};
+use tansy_tans::block::{decode_segments, decode_short, encode_segments};
 
 use crate::static_tables::Plan;
 use crate::{Backend, PayloadError};
@@ -22,6 +22,15 @@ pub(crate) fn decode(
     payload: &[u8],
     out: &mut [u8],
 ) -> Result<(), PayloadError> {
+    if decode_if_short(backend, payload, out).is_some() {
+        return Ok(());
+    }
     let stream = plan.read(backend, payload, out.len())?;
     Ok(decode_segments(backend, &plan.tables, &plan.segments, stream, out)?)
+}
+
+/// Fills `out` if the payload is sound, short and of one segment.
+#[inline(always)]
+pub(crate) fn decode_if_short(backend: Backend, payload: &[u8], out: &mut [u8]) -> Option<()> {
+    decode_short(backend, Plan::sole_table(payload)?, out)
 }

@@ -62,6 +62,13 @@ impl Plan {
         Ok(rest)
     }
 
+    /// The payload from its table on, if it has one segment: then its list is the code for 0, a
+    /// single set bit.
+    #[inline(always)]
+    pub fn sole_table(payload: &[u8]) -> Option<&[u8]> {
+        payload.split_first().filter(|&(list, _)| list & 1 == 1).map(|(_, rest)| rest)
+    }
+
     /// Returns the number of tables that the segments use.
     fn read_segments(&mut self, reader: &mut BitReader, len: usize) -> Option<usize> {
         let splits = reader.read_golomb(0).filter(|&splits| splits < MAX_SEGMENTS)?;

@@ -13,6 +13,7 @@ mod numbers;
 mod page_end;
 mod round_trip;
 mod seeking;
+mod short;
 mod sizes;
 mod splitting;
 mod streams;
