@@ -152,25 +152,77 @@ fn it_nears_the_entropy_of_a_steady_source_and_follows_a_changing_one() {
     );
 }
 
+fn switching_size(data: Vec<u8>) -> f64 {
+    send_all(Encoder::switching(), Decoder::switching(), &[data]) as f64
+}
+
+/// What the switching coder spends on `part` after `past`, in bits a byte over its entropy.
+fn excess_after(past: &[u8], part: &[u8]) -> f64 {
+    let spent = switching_size([past, part].concat()) - switching_size(past.to_vec());
+    8.0 * (spent - entropy_bytes(part)) / part.len() as f64
+}
+
 #[test]
-fn the_switching_coder_loses_less_to_jumps() {
-    let size = |data: Vec<u8>| send_all(Encoder::switching(), Decoder::switching(), &[data]) as f64;
-    // Three jumps, each to bytes never seen.
-    let parts: Vec<_> = (0..4).map(|i| geometric(i, 20_000, 60 * i as u8, 0.8)).collect();
-    let ideal: f64 = parts.iter().map(|part| entropy_bytes(part)).sum();
-    let lost = size(parts.concat()) - ideal;
-    let lost_by_one = round_trip(Decay::default(), &[parts.concat()]) as f64 - ideal;
-    assert!(lost <= 0.75 * lost_by_one, "{lost} beside {lost_by_one}");
+fn the_switching_coder_recovers_from_a_jump_within_a_few_chunks() {
+    let mirrored = |data: Vec<u8>| data.iter().map(|byte| byte ^ 15).collect();
+    // The jump comes early, midway and late in a batch.
+    for len in [50_000, 50_300, 50_700] {
+        let past = geometric(1, len, 128, 0.8);
+        for (name, next) in [
+            ("new bytes", geometric(2, 2048, 200, 0.8)),
+            ("bytes that were rare", mirrored(geometric(3, 2048, 128, 0.8))),
+        ] {
+            let (first, later) = next.split_at(512);
+            let lost = excess_after(&past, first) * 512.0 / 8.0;
+            let still_lost = excess_after(&[&past, first].concat(), later);
+            assert!(
+                lost <= 250.0 && still_lost <= 0.35,
+                "{name}: {lost} bytes, then {still_lost} bits"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_switching_coder_keeps_a_model_for_each_kind_of_stretch() {
+    // Text and other bytes in turn. One table would spend a bit more on each byte.
+    let (text, other) = (geometric(6, 100_000, 32, 0.8), geometric(7, 100_000, 128, 0.9));
+    let turns = text.chunks(1000).zip(other.chunks(1000)).flat_map(|(a, b)| [a, b].concat());
+    let (size, ideal) =
+        (switching_size(turns.collect()), entropy_bytes(&text) + entropy_bytes(&other));
+    assert!(size <= 1.05 * ideal, "{size} for {ideal}");
+
+    // The same with sparse data, which has bytes of text but few of them.
+    let mut rng = SmallRng::seed_from_u64(4);
+    let sparse: Vec<u8> =
+        (0..100_000).map(|i| if i % 5 == 0 { rng.random_range(1..99) } else { 0 }).collect();
+    let turns = text.chunks(1000).zip(sparse.chunks(1000)).flat_map(|(a, b)| [a, b].concat());
+    let (size, ideal) =
+        (switching_size(turns.collect()), entropy_bytes(&text) + entropy_bytes(&sparse));
+    assert!(size <= 1.07 * ideal, "{size} for {ideal}");
 
     // Blank and busy stretches, each shorter than a batch. One table would take 1.5 times the ideal.
     let busy = geometric(5, 100_000, 1, 0.8);
-    let turns = size(busy.chunks(500).flat_map(|part| [part, &[0; 500]].concat()).collect());
+    let turns =
+        switching_size(busy.chunks(500).flat_map(|part| [part, &[0; 500]].concat()).collect());
     assert!(turns <= 1.25 * entropy_bytes(&busy), "{turns} for {}", entropy_bytes(&busy));
 }
 
 #[test]
-fn a_reset_clears_both_models_of_the_switching_coder() {
-    let data = [geometric(1, 3000, 0, 0.05), geometric(2, 3000, 99, 0.9), vec![7; 50]].concat();
+fn the_switching_coder_nears_the_entropy_of_a_steady_source() {
+    // A steady source, alone and as the high bytes of numbers whose low bytes are noise.
+    let steady = geometric(8, 200_000, 128, 0.9);
+    let mut rng = SmallRng::seed_from_u64(9);
+    let numbers = steady.iter().flat_map(|&high| [rng.random(), high]).collect();
+    for data in [steady, numbers] {
+        let (ideal, size) = (entropy_bytes(&data), switching_size(data));
+        assert!(size <= 1.007 * ideal, "{size} for {ideal}");
+    }
+}
+
+#[test]
+fn a_reset_clears_every_model_of_the_switching_coder() {
+    let data = [geometric(1, 3000, 0, 0.05), geometric(2, 3000, 120, 0.9), vec![7; 90]].concat();
     let ((mut encoder, mut decoder), mut out) = (coders(true), vec![0; data.len()]);
     let mut send = || {
         let mut packet = vec![0; max_encoded_len(data.len())];

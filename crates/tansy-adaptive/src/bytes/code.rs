@@ -54,10 +54,18 @@ impl Code {
         Self { frequencies, escaped, escape: escape.map(|byte| byte as u8) }
     }
 
-    /// How many of `len` bytes the escape's states are meant for, rounded down.
-    pub fn expected_escapes(&self, len: usize) -> usize {
-        self.escape.map_or(0, |escape| usize::from(self.frequencies[usize::from(escape)]) * len)
-            / STATES
+    /// About what each byte costs, in eighths of a bit.
+    #[inline(always)]
+    pub fn costs(&self) -> [u8; 256] {
+        // A float's exponent and its next three bits are a logarithm in eighths.
+        let log = |frequency: u16| f32::from(frequency).to_bits() >> 20;
+        let cost = |frequency: u16| (log(STATES as u16) - log(frequency)) as u8;
+        let escaped = self.escape.map_or(0, |byte| cost(self.frequencies[usize::from(byte)]) + 64);
+        let mut costs = [0; 256];
+        for ((to, &frequency), &is) in costs.iter_mut().zip(&self.frequencies).zip(&self.escaped) {
+            *to = if is { escaped } else { cost(frequency) };
+        }
+        costs
     }
 
     /// How many of the bytes with these `counts` are escaped.

@@ -11,7 +11,7 @@ use super::{
     BATCH, PRECISION, Prior, SEGMENT_LEN, STATES, WIDE_FROM,
     code::{Code, Scratch},
     model::Model,
-    switch::{CHUNK_LEN, Switch, Turn},
+    switch::{CHUNK_LEN, MODELS, Switch, Turn},
 };
 use crate::Error;
 
@@ -21,7 +21,7 @@ pub struct Decoder<E = Decay> {
     start: E,
     backend: Backend,
     model: Model<E>,
-    switch: Option<Box<Switch<E>>>,
+    switch: Option<Box<Switch>>,
     /// For each model.
     tables: Vec<Table>,
 }
@@ -37,12 +37,12 @@ impl Decoder {
         Self::with_estimator(prior.prime(Decay::default()))
     }
 
-    /// The counterpart of [`Encoder::switching`](super::Encoder::switching). It holds twice the
-    /// memory.
+    /// The counterpart of [`Encoder::switching`](super::Encoder::switching). It holds about four
+    /// times the memory.
     pub fn switching() -> Self {
         let mut decoder = Self::new();
-        decoder.switch = Some(Box::new(Switch::new(&decoder.model)));
-        decoder.tables.extend_from_within(..);
+        decoder.switch = Some(Switch::new());
+        decoder.tables.resize(MODELS, decoder.tables[0].clone());
         decoder
     }
 }
@@ -75,9 +75,9 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
 
     /// Follows [`Encoder::reset`](super::Encoder::reset). It is also the only way on after an error.
     pub fn reset(&mut self) {
-        self.model = Model::new(self.start.clone());
-        if let Some(switch) = &mut self.switch {
-            **switch = Switch::new(&self.model);
+        match &mut self.switch {
+            Some(switch) => switch.reset(),
+            None => self.model = Model::new(self.start.clone()),
         }
         self.tables.iter_mut().for_each(|table| table.version = None);
     }
@@ -86,7 +86,7 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
     pub fn learn(&mut self, mut data: &[u8]) {
         if let Some(switch) = &mut self.switch {
             // A segment is a whole number of chunks, so its end needs no care.
-            return switch.observe(self.backend, &mut self.model, data, |_, _| {});
+            return switch.observe(self.backend, data, |_, _| {});
         }
         while !data.is_empty() {
             let batch;
@@ -136,11 +136,10 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
                 || {
                     switch.take_turn(
                         backend,
-                        first,
                         #[inline(always)]
                         |turn| {
                             let table = tables[turn.model].get(backend, turn.code, turn.version);
-                            let end = turn.chunk_end(start, segment.len());
+                            let end = segment.len().min(start + CHUNK_LEN);
                             if end - start == CHUNK_LEN && end <= last {
                                 let chunks = segment[start..last].as_chunks_mut().0;
                                 return Ok(start
@@ -154,9 +153,8 @@ impl<E: ByteEstimator + Clone> Decoder<E> {
                                 start,
                                 last,
                             );
-                            let has_escapes =
-                                fill_in_escapes(&mut segment[start..end], turn.code, escaped)?;
-                            turn.add(&segment[start..end], has_escapes);
+                            fill_in_escapes(&mut segment[start..end], turn.code, escaped)?;
+                            turn.add(&segment[start..end]);
                             Ok(end)
                         },
                     )
@@ -221,20 +219,18 @@ impl Unread<'_> {
     }
 }
 
-/// Replaces each escape of `code` with a byte from the back of `escaped`. Returns whether there
-/// was any.
+/// Replaces each escape of `code` with a byte from the back of `escaped`.
 #[inline(always)]
-fn fill_in_escapes(decoded: &mut [u8], code: &Code, escaped: &mut &[u8]) -> Result<bool, Error> {
-    let Some(escape) = code.escape else { return Ok(false) };
-    let ((chunks, rest), unread) = (decoded.as_chunks_mut::<32>(), escaped.len());
+fn fill_in_escapes(decoded: &mut [u8], code: &Code, escaped: &mut &[u8]) -> Result<(), Error> {
+    let Some(escape) = code.escape else { return Ok(()) };
+    let (chunks, rest) = decoded.as_chunks_mut::<32>();
     // Without an early exit, the search through a chunk runs on vectors.
     for chunk in chunks {
         if chunk.iter().fold(false, |any, &byte| any | (byte == escape)) {
             replace_each(chunk, escape, escaped)?;
         }
     }
-    replace_each(rest, escape, escaped)?;
-    Ok(escaped.len() < unread)
+    replace_each(rest, escape, escaped)
 }
 
 #[inline]
@@ -291,11 +287,11 @@ impl Table {
         turn: &mut Turn,
     ) -> Result<usize, Error> {
         let (mut lanes, mut local, mut filled) = (*states, reader.clone(), 0);
-        for chunk in chunks.iter_mut().take(turn.left() / CHUNK_LEN) {
+        for chunk in chunks {
             self.pop_rows(&mut lanes, chunk.as_chunks_mut().0, &mut local);
-            let has_escapes = fill_in_escapes(chunk, turn.code, escaped)?;
+            fill_in_escapes(chunk, turn.code, escaped)?;
             filled += CHUNK_LEN;
-            if !turn.add(chunk, has_escapes) {
+            if !turn.add(chunk) {
                 break;
             }
         }

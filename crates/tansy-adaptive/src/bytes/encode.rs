@@ -12,7 +12,7 @@ use super::{
     code::{Code, Scratch},
     max_encoded_len,
     model::Model,
-    switch::Switch,
+    switch::{MODELS, Switch},
 };
 use crate::Error;
 
@@ -22,7 +22,7 @@ pub struct Encoder<E = Decay> {
     start: E,
     backend: Backend,
     model: Model<E>,
-    switch: Option<Box<Switch<E>>>,
+    switch: Option<Box<Switch>>,
     plan: Plan,
     /// The segment's escaped bytes, last first.
     escaped: Vec<u8>,
@@ -36,7 +36,7 @@ struct Plan {
     stretches: Vec<Stretch>,
     codes: Vec<Code>,
     /// For each model, the version of its last code here, and that code's index.
-    latest: [Option<(u64, usize)>; 2],
+    latest: [Option<(u64, usize)>; MODELS],
 }
 
 /// Bytes under one code. It ends where the next starts.
@@ -51,7 +51,7 @@ impl Plan {
     fn clear(&mut self) {
         self.stretches.clear();
         self.codes.clear();
-        self.latest = [None; 2];
+        self.latest = [None; MODELS];
     }
 
     /// Notes that from `start` on, the code is this one of the model with index `model`.
@@ -82,15 +82,15 @@ impl Encoder {
         Self::with_estimator(prior.prime(Decay::default()))
     }
 
-    /// An encoder for data whose statistics jump now and then. It switches between a model for
-    /// blank stretches and one for the rest, and builds a table early when new bytes appear.
+    /// An encoder for data whose statistics jump now and then. It switches between models for
+    /// blanks, sparse data, text and the rest, and starts afresh when the bytes turn dear.
     ///
-    /// Only [`Decoder::switching`](super::Decoder::switching) reads its packets. It holds twice
-    /// the memory, and up to 2 MiB on long packets that never stop jumping.
+    /// Only [`Decoder::switching`](super::Decoder::switching) reads its packets. It holds about four
+    /// times the memory, and up to 2 MiB on long packets that never stop jumping.
     pub fn switching() -> Self {
         let mut encoder = Self::new();
-        encoder.switch = Some(Box::new(Switch::new(&encoder.model)));
-        encoder.tables.extend_from_within(..);
+        encoder.switch = Some(Switch::new());
+        encoder.tables.resize(MODELS, encoder.tables[0].clone());
         encoder
     }
 }
@@ -124,9 +124,9 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
 
     /// Forgets everything since the start, so that a new decoder can join at the next packet.
     pub fn reset(&mut self) {
-        self.model = Model::new(self.start.clone());
-        if let Some(switch) = &mut self.switch {
-            **switch = Switch::new(&self.model);
+        match &mut self.switch {
+            Some(switch) => switch.reset(),
+            None => self.model = Model::new(self.start.clone()),
         }
     }
 
@@ -154,7 +154,7 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
         let Self { backend, model: first, switch, plan, .. } = self;
         plan.clear();
         if let Some(switch) = switch {
-            return switch.observe(*backend, first, segment, |start, turn| {
+            return switch.observe(*backend, segment, |start, turn| {
                 plan.note(start, turn.model, (turn.code, turn.version));
             });
         }
@@ -176,7 +176,7 @@ impl<E: ByteEstimator + Clone> Encoder<E> {
         writer: &mut BackwardBitWriter,
         escaped: &mut Vec<u8>,
     ) {
-        let (mut end, mut loaded) = (segment.len(), [None; 2]);
+        let (mut end, mut loaded) = (segment.len(), [None; MODELS]);
         for &Stretch { start, model, code } in self.plan.stretches.iter().rev() {
             if loaded[model].replace(code) != Some(code) {
                 self.tables[model].load(self.backend, &self.plan.codes[code]);

@@ -7,7 +7,7 @@ use std::array::from_fn;
 use crate::input::{Input, Result, log2, require};
 use crate::static_blocks::{Cell, Table, cells};
 
-type PerValue = [u64; 256];
+pub type PerValue = [u64; 256];
 
 #[derive(Clone)]
 struct Estimator {
@@ -32,22 +32,29 @@ impl Estimator {
     }
 
     fn probabilities(&self) -> PerValue {
-        let weights: PerValue = from_fn(|v| self.slow[v] + 4 * self.fast[v]);
-        let total = weights.iter().sum();
-        let shifted = |x: u64| (x << 23) >> log2(total);
-        weights.map(|weight| (shifted(weight) * ((1 << 47) / shifted(total))) >> 32)
+        probabilities(&from_fn(|v| self.slow[v] + 4 * self.fast[v]))
     }
+}
+
+pub fn probabilities(weights: &PerValue) -> PerValue {
+    let total = weights.iter().sum();
+    let shifted = |x: u64| (x << 23) >> log2(total);
+    weights.map(|weight| (shifted(weight) * ((1 << 47) / shifted(total))) >> 32)
+}
+
+pub fn term(a: u64, b: u64) -> u64 {
+    a.abs_diff(b).pow(2) >> log2(a + b + 16)
 }
 
 #[derive(Clone)]
 pub struct Code {
     pub cells: Vec<Cell>,
     pub escape: Option<usize>,
-    pub escape_frequency: u64,
+    pub frequencies: PerValue,
 }
 
 impl Code {
-    fn new(probabilities: &PerValue, boost: u64) -> Self {
+    pub fn new(probabilities: &PerValue, boost: u64) -> Self {
         let mut shares = probabilities.map(|p| if p >= 4 { p } else { 0 });
         let escape = probabilities.iter().position(|&p| p < 4);
         if let Some(escape) = escape {
@@ -60,11 +67,7 @@ impl Code {
         let frequencies: PerValue =
             from_fn(|v| dealt_below(v + 1) - dealt_below(v) + u64::from(shares[v] > 0));
         assert_eq!(frequencies.iter().sum::<u64>(), 2048);
-        Self {
-            cells: cells(&frequencies),
-            escape,
-            escape_frequency: escape.map_or(0, |v| frequencies[v]),
-        }
+        Self { cells: cells(&frequencies), escape, frequencies }
     }
 }
 
@@ -73,9 +76,8 @@ pub struct Model {
     pub code: Code,
     estimator: Estimator,
     basis: PerValue,
-    boost: u64,
-    pub batch: Vec<u8>,
-    pub interval: u64,
+    batch: Vec<u8>,
+    interval: u64,
     age: u64,
     regret: u64,
 }
@@ -95,7 +97,6 @@ impl Model {
             code: Code::new(&basis, 0),
             estimator,
             basis,
-            boost: 0,
             batch: Vec::new(),
             interval: 16,
             age: 0,
@@ -106,33 +107,23 @@ impl Model {
     pub fn learn(&mut self, byte: u8) {
         self.batch.push(byte);
         if self.batch.len() as u64 == self.interval {
-            self.end_batch(0, (128, 3), false);
+            self.end_batch();
         }
     }
 
-    pub fn is_escaped(&self, byte: u8) -> bool {
-        self.basis[usize::from(byte)] < 4
-    }
-
-    pub fn end_batch(&mut self, boost: u64, (each_table, each_value): (u64, u64), jumped: bool) {
+    fn end_batch(&mut self) {
         let (mut counts, n) = ([0; 256], self.batch.len() as u64);
         self.batch.drain(..).for_each(|byte| counts[usize::from(byte)] += 1);
         self.estimator.take_in(&counts);
         let (now, basis, interval) = (self.estimator.probabilities(), self.basis, self.interval);
-        let term = |new: u64, old: u64| new.abs_diff(old).pow(2) >> log2(new + old + 16);
-        let loss =
-            n * (0..256).map(|v| term(now[v], basis[v])).sum::<u64>() + n * term(boost, self.boost);
+        let loss = n * (0..256).map(|v| term(now[v], basis[v])).sum::<u64>();
         self.age = (self.age + n).min(4096);
-        let price =
-            (each_table + each_value * now.iter().filter(|&&p| p >= 4).count() as u64) * self.age;
+        let price = (128 + 3 * now.iter().filter(|&&p| p >= 4).count() as u64) * self.age;
         self.regret += loss;
         if self.regret >= price {
-            (self.basis, self.boost, self.regret, self.code) =
-                (now, boost, 0, Code::new(&now, boost));
+            (self.basis, self.regret, self.code) = (now, 0, Code::new(&now, 0));
         }
-        if jumped {
-            self.interval = interval.min(64);
-        } else if loss >= 2 * price && interval > 256 {
+        if loss >= 2 * price && interval > 256 {
             self.interval /= 2;
         } else if (loss < price || interval < 256) && 4 * interval <= self.age && interval < 1024 {
             self.interval *= 2;

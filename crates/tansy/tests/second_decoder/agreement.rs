@@ -113,7 +113,8 @@ fn reads_what_the_library_writes() {
 
 #[test]
 fn reads_a_source_that_jumps() {
-    let data = seeded::jumping(70_000);
+    // Half of the skewed bytes are 0, so they drift in and out of the sparse model.
+    let data = [seeded::jumping(70_000), seeded::skewed(9000, 2), seeded::shifting(999)].concat();
     let setting = Setting { options: Options::new().codec(Codec::Adaptive), model: None };
     for frame in [setting.compressor().compress(&data), setting.flushed(&data, 700)] {
         assert!(decode(&frame, None).unwrap().bytes == data);

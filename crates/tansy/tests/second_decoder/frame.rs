@@ -215,7 +215,7 @@ impl Model {
         Ok(Self(match header.kind {
             5 => Box::new(adaptive_bits::Model::new(prior)?),
             8 => Box::new(adaptive_contexts::Order1::new()),
-            11 => Box::new(crate::adaptive_switch::Switch::new(adaptive_bytes::Model::new(None)?)),
+            11 => Box::new(crate::adaptive_switch::Switch::new()),
             // One plane is the byte coder.
             _ => Box::new(adaptive_contexts::Planes::new(
                 adaptive_bytes::Model::new(prior)?,
