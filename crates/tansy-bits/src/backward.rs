@@ -49,6 +49,31 @@ impl<'a> BackwardBitWriter<'a> {
         }
     }
 
+    /// Writes `field(fields - 1)` down to `field(0)`, with one check of the room for all of them.
+    /// A field is a value and its bit count. There may be 32, and none has bits above its count.
+    #[inline(always)]
+    #[doc(hidden)] // For the other Tansy crates, which pin this one's version.
+    pub fn write_fields(&mut self, fields: usize, mut field: impl FnMut(usize) -> (u64, u32)) {
+        // A window that starts 255 bytes back holds a store at any offset that fits in a byte.
+        let first = (self.position >> 3) - 255;
+        let window = usize::try_from(first).ok().and_then(|first| self.out.get_mut(first..));
+        let Some(window) = window.and_then(<[u8]>::first_chunk_mut::<{ 255 + 8 }>) else {
+            return (0..fields)
+                .rev()
+                .map(field)
+                .for_each(|(value, count)| self.write(value, count));
+        };
+        let (mut position, mut recent) = (self.position - 8 * first, self.recent);
+        for index in (0..fields).rev() {
+            let (value, count) = field(index);
+            recent = recent.wrapping_shl(count) | value;
+            position -= i64::from(count);
+            let bytes = (recent << (position & 7)).to_le_bytes();
+            window[usize::from((position >> 3) as u8)..][..8].copy_from_slice(&bytes);
+        }
+        (self.position, self.recent) = (position + 8 * first, recent);
+    }
+
     /// The number of bits written so far.
     #[inline]
     pub fn bit_len(&self) -> u64 {

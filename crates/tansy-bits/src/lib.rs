@@ -9,6 +9,8 @@ mod backward;
 mod forward;
 mod platform;
 mod run;
+#[doc(hidden)] // For the other Tansy crates, which pin this one's version.
+pub mod vectors;
 mod words;
 
 pub use backend::{Backend, BackendError, InstructionSet};

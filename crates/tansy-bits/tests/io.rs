@@ -43,6 +43,17 @@ proptest! {
     }
 
     #[test]
+    fn rows_of_fields_match_the_plain_packing(rows in vec(fields(), 0..12), room in 0..400usize) {
+        let expected = pack_bit_by_bit(&rows.concat());
+        let mut out = vec![0xFF; expected.len() + room];
+        let mut writer = BackwardBitWriter::new(&mut out);
+        for row in rows.iter().rev() {
+            writer.write_fields(row.len(), |index| (low(row[index]), row[index].1));
+        }
+        prop_assert_eq!(writer.finish().map(|len| &out[..len]), Ok(&expected[..]));
+    }
+
+    #[test]
     fn the_forward_reader_returns_the_fields_then_zeros(fields in fields()) {
         let packed = pack_bit_by_bit(&fields);
         let mut reader = BitReader::new(&packed);

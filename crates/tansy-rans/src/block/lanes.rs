@@ -16,7 +16,7 @@
 
 use core::ops::Range;
 
-use tansy_bits::{Backend, BackwardWordWriter, BitReader, BitWriter};
+use tansy_bits::{Backend, BackwardWordWriter, BitReader, BitWriter, vectors::Aligned};
 
 use super::{
     LOW, MAX_LANES, PRECISION, WORD_BITS,
@@ -60,7 +60,7 @@ pub(super) fn encode(
     }
     let room = out.len().min(max_encoded_len(len).saturating_add(WINDOW));
     let mut words = BackwardWordWriter::new(&mut out[..room]);
-    let mut states = [LOW; MAX_LANES];
+    let states = &mut Aligned([LOW; MAX_LANES]).0;
     let mut row_pairs = [0; MAX_DOUBLINGS];
     let (mut lanes, mut end) = (1, len);
 
@@ -138,10 +138,10 @@ pub(super) fn decode(
     if len == 0 {
         return if input.is_empty() { Ok(()) } else { Err(Error::Damaged) };
     }
-    let mut states = [LOW; MAX_LANES];
+    let states = &mut Aligned([LOW; MAX_LANES]).0;
     let (stage_ends, widest, words) = backend.run(
         #[inline(always)]
-        || read_head(backend, len, input, &mut states),
+        || read_head(backend, len, input, states),
     )?;
     if 1 << widest > lane_limit {
         return Err(Error::Damaged);

@@ -1,12 +1,26 @@
 //! The AVX2 kernels, for 32 or 64 lanes: eight lanes a vector.
 //!
-//! A step is little more than its table loads. They are plain loads, not gathers, and their
-//! indices wait in memory from one row to the next.
+//! ```text
+//! encode, for each row, last to first:
+//!     count = the bits that rules[symbol] takes from the state
+//!     join the low `count` bits of each four lanes into one field
+//!     state = next_states[(state >> count) + rules[symbol].offset]
+//!     write the fields
+//!
+//! decode, for each vector:
+//!     count, symbol, base = cells[state]
+//!     start = the running sum of the counts before the lane
+//!     state = base + the `count` bits from `start` on
+//! ```
+//!
+//! Eight lanes read at most 96 bits, so one 16-byte load and a byte shuffle serve them all. A step
+//! is little more than its table loads, whose indices wait in memory from one row to the next.
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
 
 use bytemuck::cast;
+use tansy_bits::vectors::{Aligned, gather};
 use tansy_bits::{Backend, BackwardBitWriter, BitReader, InstructionSet};
 use tansy_tables::DecodeCell;
 
@@ -48,23 +62,6 @@ impl Avx2 {
     }
 }
 
-/// Eight loads into one vector, by broadcasts and blends.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn gather(entry: impl Fn(usize) -> u32) -> __m256i {
-    let load = |lane| {
-        let mut vector = _mm256_set1_epi32(entry(lane) as i32);
-        // SAFETY: the template is empty. It keeps the compiler from rebuilding this as inserts.
-        unsafe {
-            core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
-        };
-        vector
-    };
-    let pair = |lane| _mm256_blend_epi32::<0xAA>(load(lane), load(lane + 1));
-    let quad = |lane| _mm256_blend_epi32::<0xCC>(pair(lane), pair(lane + 2));
-    _mm256_blend_epi32::<0xF0>(quad(0), quad(4))
-}
-
 /// A cell as one number: its bit count, symbol and base, lowest first.
 ///
 /// # Safety
@@ -99,12 +96,12 @@ fn encode<const LANES: usize>(
         count_part << 12 | (rule.next_index(0) % MAX_STATES) as u32
     });
     let (low_half, zero) = (_mm256_set1_epi32(0xFFFF), _mm256_setzero_si256());
-    let mut lanes = *states;
+    let lanes = &mut Aligned(*states).0;
     let vectors = lanes.as_chunks_mut::<8>().0;
     let (mut local, mut most_bits) = (core::mem::take(writer), zero);
     // Each vector gives two fields of four lanes: their bits, then their lengths.
-    let mut fields = [[0u64; 4]; WIDEST / 8];
-    let mut indices = [[0u32; 8]; WIDEST / 8];
+    let fields = &mut Aligned([[0u64; 4]; WIDEST / 8]).0;
+    let indices = &mut Aligned([[0u32; 8]; WIDEST / 8]).0;
     for row in rows.iter().rev() {
         for (v, symbols) in row.as_chunks::<8>().0.iter().enumerate() {
             let (rule, state) =
@@ -126,7 +123,7 @@ fn encode<const LANES: usize>(
             fields[v] = cast(_mm256_blend_epi32::<0xCC>(bits, count));
         }
         // From memory, each of these numbers is one load.
-        let (indices, fields) = core::hint::black_box((&indices, &fields));
+        let (indices, fields) = core::hint::black_box((&*indices, &*fields));
         for (state, indices) in vectors.iter_mut().zip(indices) {
             // SAFETY: the indices were masked above, and the array has an entry to spare.
             let entry = |lane: usize| unsafe {
@@ -139,11 +136,10 @@ fn encode<const LANES: usize>(
             };
             *state = cast(_mm256_and_si256(gather(entry), low_half));
         }
-        for &[bits, count] in fields[..LANES / 8].as_flattened().as_chunks().0.iter().rev() {
-            local.write(bits, count as u32 % 64);
-        }
+        let fields = fields.as_flattened().as_chunks::<2>().0;
+        local.write_fields(LANES / 4, |index| (fields[index][0], fields[index][1] as u32));
     }
-    (*states, *writer) = (lanes, local);
+    (*states, *writer) = (*lanes, local);
     !cast::<_, [u32; 8]>(most_bits).contains(&ABSENT)
 }
 
@@ -159,7 +155,7 @@ fn decode<const LANES: usize>(
     let index_bits = _mm256_set1_epi32(MAX_STATES as i32 - 1);
     // Copies the low byte of lane 1 into lanes 2 and 3 of each half, and clears the rest.
     let second_to_upper = _mm256_broadcastsi128_si256(_mm_setr_epi32(-1, -1, -256 | 4, -256 | 4));
-    let mut indices = states.map(|state| state % MAX_STATES as u32);
+    let indices = &mut Aligned(states.map(|state| state % MAX_STATES as u32)).0;
     let (input, mut position, mut done) = (reader.input(), reader.bit_position() as usize, 0);
     for row in rows {
         if input.len().saturating_sub(position / 8) < window {
@@ -210,7 +206,7 @@ fn decode<const LANES: usize>(
             _mm256_shuffle_epi8(cell, _mm256_set1_epi32(0x0D09_0501))
         };
         // From memory, each index is one load.
-        let vectors = core::hint::black_box(&mut indices).as_chunks_mut().0;
+        let vectors = core::hint::black_box(&mut *indices).as_chunks_mut().0;
         for (symbols, [a, b, c, d]) in
             row.as_chunks_mut::<32>().0.iter_mut().zip(vectors.as_chunks_mut().0)
         {
@@ -227,6 +223,6 @@ fn decode<const LANES: usize>(
         done += 1;
     }
     reader.skip(position as u64 - reader.bit_position());
-    *states = indices;
+    *states = *indices;
     done
 }

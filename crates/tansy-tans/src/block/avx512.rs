@@ -1,5 +1,12 @@
 //! The AVX-512 decoder for 64 lanes: sixteen 16-bit lanes a vector.
 //!
+//! ```text
+//! count, symbol, base = cells[state]
+//! start = the running sum of the counts before the lane
+//! bits  = (words[start / 16] + 2^16 * words[start / 16 + 1]) >> start % 16
+//! state = base + the low `count` of those bits
+//! ```
+//!
 //! The vectors are of 256 bits, since a step starts only when all of its table loads are in. With
 //! 32 lanes, too little else is ready meanwhile, and the AVX2 kernel is as fast.
 #![allow(unsafe_code)]
@@ -7,10 +14,10 @@
 use core::arch::x86_64::*;
 
 use bytemuck::{cast, pod_read_unaligned};
-use tansy_bits::{Backend, BitReader, InstructionSet};
+use tansy_bits::{Backend, BitReader, InstructionSet, vectors::gather};
 
 use super::{
-    avx2::{cell_at, gather},
+    avx2::cell_at,
     tables::{DecodeTable, MAX_STATES, WIDEST},
 };
 

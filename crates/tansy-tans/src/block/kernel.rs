@@ -70,7 +70,8 @@ fn find_unknown(table: &EncodeTable, data: &[u8], mut range: Range<usize>) -> Er
 fn push(table: &EncodeTable, state: &mut u32, symbol: u8) -> u32 {
     let rule = table.rules[usize::from(symbol)];
     let count = rule.bit_count(*state);
-    *state = table.next_states[rule.next_index(state.wrapping_shr(count)) % MAX_STATES].into();
+    let shifted = u64::from(*state).wrapping_shr(count) as u32;
+    *state = table.next_states[rule.next_index(shifted) % MAX_STATES].into();
     count
 }
 
@@ -84,13 +85,15 @@ fn encode_lanes<const LANES: usize, const ROW: usize>(
     writer: &mut BackwardBitWriter,
 ) -> bool {
     let (written, unwritten) = data.split_at(data.len() - LANES);
-    let (mut rows, rest) = written.as_chunks::<ROW>();
+    let (mut rows, rest) = written.as_chunks::<WIDEST>();
     let (mut states, mut counts, mut is_known) = ([1 << table.shape.precision; LANES], 0, true);
     for (index, &symbol) in (written.len()..).zip(unwritten) {
         counts |= push(table, &mut states[index % LANES], symbol);
     }
     for (batch, symbols) in rest.chunks(BATCH).enumerate().rev() {
-        counts |= encode_batch(table, &mut states, batch, symbols, writer);
+        let (bits, count) = encode_batch(table, &mut states, batch, symbols);
+        writer.write(bits, count);
+        counts |= count;
     }
     cfg_if! {
         if #[x86] {
@@ -108,9 +111,16 @@ fn encode_lanes<const LANES: usize, const ROW: usize>(
     // Copies, so that they can stay in registers.
     let (mut lanes, mut local) = (states, core::mem::take(writer));
     for row in rows.iter().rev() {
-        for (batch, symbols) in row.as_chunks::<BATCH>().0.iter().enumerate().rev() {
-            counts |= encode_batch(table, &mut lanes, batch, symbols, &mut local);
-        }
+        let batches = row.as_chunks::<BATCH>().0;
+        local.write_fields(
+            WIDEST / BATCH,
+            #[inline(always)]
+            |batch| {
+                let (bits, count) = encode_batch(table, &mut lanes, batch, &batches[batch]);
+                counts |= count;
+                (bits, count)
+            },
+        );
     }
     for state in lanes.into_iter().rev() {
         local.write(state.into(), table.shape.precision);
@@ -119,24 +129,24 @@ fn encode_lanes<const LANES: usize, const ROW: usize>(
     is_known && counts < EncodeRule::ABSENT_BIT_COUNT
 }
 
-/// Encodes one batch of a row. Returns the bit counts, ORed together.
+/// Encodes one batch of a row. Returns its bits and their count, which only an absent symbol takes
+/// to [`EncodeRule::ABSENT_BIT_COUNT`].
 #[inline(always)]
 fn encode_batch<const LANES: usize>(
     table: &EncodeTable,
     states: &mut [u32; LANES],
     batch: usize,
     symbols: &[u8],
-    writer: &mut BackwardBitWriter,
-) -> u32 {
-    let mut counts = 0;
+) -> (u64, u32) {
+    let (mut bits, mut total) = (0u64, 0);
     for (index, &symbol) in symbols.iter().enumerate().rev() {
         let state = &mut states[(BATCH * batch + index) % LANES];
-        let (old, count) = (*state, push(table, state, symbol));
-        writer.put(old.into(), count);
-        counts |= count;
+        let (old, count) = (u64::from(*state), push(table, state, symbol));
+        // This appends the low bits of the old state with no mask: its high bits cancel themselves.
+        bits = (bits ^ old.wrapping_shr(count)).wrapping_shl(count) ^ old;
+        total += count;
     }
-    writer.flush();
-    counts
+    (bits, total)
 }
 
 /// Fills `out` from the next bits of `reader`.

@@ -1,5 +1,5 @@
 use alloc::vec::Vec;
-use core::{fmt, marker::PhantomData, num::NonZeroUsize};
+use core::{fmt, iter, marker::PhantomData, num::NonZeroUsize};
 
 use tansy_bits::Backend;
 
@@ -20,7 +20,9 @@ use crate::{
 pub struct ContextDecoder<S = u8> {
     backend: Backend,
     contexts: Vec<Place>,
+    /// It keeps its length when the contexts are cleared, so that no cell is written twice.
     cells: Vec<Cell>,
+    used_cells: usize,
     /// Beside each cell, the high byte of a 16-bit symbol.
     high_bytes: Vec<u8>,
     symbol: PhantomData<S>,
@@ -34,6 +36,7 @@ impl<S: TableIndex> ContextDecoder<S> {
             backend,
             contexts: Vec::new(),
             cells: Vec::new(),
+            used_cells: 0,
             high_bytes: Vec::new(),
             symbol: PhantomData,
         }
@@ -48,7 +51,7 @@ impl<S: TableIndex> ContextDecoder<S> {
     /// Forgets every context, and keeps the memory.
     pub fn clear(&mut self) {
         self.contexts.clear();
-        self.cells.clear();
+        self.used_cells = 0;
         self.high_bytes.clear();
     }
 
@@ -57,35 +60,46 @@ impl<S: TableIndex> ContextDecoder<S> {
     /// # Errors
     /// The same.
     pub fn add_context(&mut self, frequencies: &[u16]) -> Result<(), Error> {
+        let backend = self.backend;
+        backend.run(
+            #[inline(always)]
+            || {
+                let precision = check_table::<S>(frequencies, self.contexts.len())?;
+                self.add_table(frequencies, precision);
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn add_table(&mut self, frequencies: &[u16], precision: u32) {
         /// Cells are filled this many at a time; the next symbol overwrites the excess.
-        const BURST: usize = 8;
-        let precision = check_table::<S>(frequencies, self.contexts.len())?;
+        const BURST: usize = 16;
         let (first, scale) =
-            (self.cells.len().next_multiple_of(Place::ALIGNMENT), PRECISION - precision);
+            (self.used_cells.next_multiple_of(Place::ALIGNMENT), PRECISION - precision);
         self.contexts.push(Place::new(first, scale));
-        self.cells.resize(first + (1 << precision) + BURST, Cell::default());
-        if S::VALUES > 256 {
-            self.high_bytes.resize(first, 0);
-        }
-        let mut next = first;
+        self.used_cells = first + (1 << precision);
+        self.cells.resize(self.cells.len().max(self.used_cells + BURST), Cell::default());
+        let (cells, mut next) = (&mut self.cells[first..], 0);
         for (symbol, (interval, &count)) in
             Interval::scaled(frequencies, scale).zip(frequencies).enumerate()
         {
             let (cell, end) = (Cell::new(symbol as u8, interval), next + usize::from(count));
             loop {
-                self.cells[next..][..BURST].fill(cell);
+                cells[next..][..BURST].fill(cell);
                 next += BURST;
                 if next >= end {
                     break;
                 }
             }
             next = end;
-            if S::VALUES > 256 {
-                self.high_bytes.resize(end, (symbol >> 8) as u8);
+        }
+        if S::VALUES > 256 {
+            self.high_bytes.resize(first, 0);
+            for (symbol, &count) in frequencies.iter().enumerate() {
+                self.high_bytes.extend(iter::repeat_n((symbol >> 8) as u8, count.into()));
             }
         }
-        self.cells.truncate(next);
-        Ok(())
     }
 
     /// As [`ContextEncoder::repeat_context`](super::ContextEncoder::repeat_context).
@@ -134,7 +148,8 @@ impl<S: TableIndex> ContextDecoder<S> {
     ) -> Result<(), Error> {
         let mut first_contexts = [C::default(); MAX_LANES];
         let mut found = Found { indices: [0; MAX_LANES], symbols: [0; MAX_LANES] };
-        let tables = ContextTables::new(self.backend, &self.cells, &self.contexts);
+        let tables =
+            ContextTables::new(self.backend, &self.cells[..self.used_cells], &self.contexts);
         lanes::decode(self.backend, out.len(), most_lanes, input, |rows, states, words| {
             self.backend.run(
                 #[inline(always)]

@@ -1,8 +1,21 @@
 //! The AVX2 kernels: eight 32-bit states a vector, and one table load for each symbol.
 //!
-//! The loads are plain ones, because the gather instruction is no faster on AMD and far slower on
-//! Intel parts with the Downfall fix. States stay in memory between rows, where the addresses for
-//! those loads can be read without going through a vector register.
+//! ```text
+//! encode, for each vector, last to first:
+//!     start, frequency = intervals[symbol]
+//!     lanes with state / 2^16 >= frequency write their low word, and drop it
+//!     quotient = state / frequency in floats; one more if the remainder shows it short
+//!     state = quotient * 4096 + remainder + start
+//!
+//! decode, for each vector:
+//!     symbol, frequency, offset = slots[state % 4096]
+//!     state = state / 4096 * frequency + offset
+//!     lanes with state < 4096 take a word
+//! ```
+//!
+//! The lanes that write or take a word make a mask of eight bits, which names the byte shuffle that
+//! packs or deals their words. States stay in memory between rows, where the addresses for the table
+//! loads can be read without going through a vector register.
 #![allow(unsafe_code)]
 
 /// One step on each of `N` vectors. Steps form long chains, and the CPU looks too few instructions
@@ -20,7 +33,9 @@ macro_rules! each {
 use core::arch::x86_64::*;
 
 use bytemuck::cast;
-use tansy_bits::{Backend, InstructionSet};
+#[cfg(feature = "alloc")]
+use tansy_bits::vectors::Aligned;
+use tansy_bits::{Backend, InstructionSet, vectors::gather};
 
 #[cfg(feature = "alloc")]
 use super::cells::{Cell, Found, Intervals, Place};
@@ -136,28 +151,9 @@ impl Avx2 {
         match states.len() {
             ..16 => slots.decode(out, states, words),
             // SAFETY: `self` proves that the CPU has the features.
-            16 => unsafe { decode::<2>(slots, out, states, words) },
-            // SAFETY: as above.
-            _ => unsafe { decode::<4>(slots, out, states, words) },
+            _ => unsafe { decode(slots, out, states, words) },
         }
     }
-}
-
-/// Eight loads into one vector. Broadcasts and blends keep clear of the scarce shuffle units.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn gather(entry: impl Fn(usize) -> u32) -> __m256i {
-    let load = |lane| {
-        let mut vector = _mm256_set1_epi32(entry(lane) as i32);
-        // SAFETY: the template is empty. It keeps the compiler from rebuilding this as inserts.
-        unsafe {
-            core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
-        };
-        vector
-    };
-    let pair = |lane| _mm256_blend_epi32::<0xAA>(load(lane), load(lane + 1));
-    let quad = |lane| _mm256_blend_epi32::<0xCC>(pair(lane), pair(lane + 2));
-    _mm256_blend_epi32::<0xF0>(quad(0), quad(4))
 }
 
 #[inline]
@@ -249,25 +245,20 @@ fn encode_in_batches<T, const N: usize>(
     if unknown == 0 { Ok(progress) } else { Err(UnknownSymbol) }
 }
 
-/// Decodes `N` vectors at a time.
+/// Decodes two vectors at a time. Four would not fit the registers.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn decode<const N: usize>(
-    table: &SlotTable,
-    out: &mut [u8],
-    states: &mut [u32],
-    words: &[u8],
-) -> Progress {
+fn decode(table: &SlotTable, out: &mut [u8], states: &mut [u32], words: &[u8]) -> Progress {
+    const N: usize = 2;
     assert!(states.len() <= MAX_LANES);
     let slot_bits = _mm256_set1_epi32(SLOTS as i32 - 1);
-    let mut slots = [0; MAX_LANES];
-    slots.iter_mut().zip(&*states).for_each(|(slot, state)| *slot = state % LOW);
     decode_rows(out, states.len(), words, |row, window| {
         let mut read = 0;
-        let vectors = batches::<_, N>(states).iter_mut().zip(batches::<_, N>(&mut slots));
-        for (symbols, (lanes, slots)) in batches(row).iter_mut().zip(vectors) {
-            // SAFETY: only numbers under `SLOTS` are ever stored in `slots`.
-            let entry_at = |slot: u32| unsafe { *table.0.get_unchecked(slot as usize) };
-            let entry = each!(|i| gather(|lane| entry_at(slots[i][lane])));
+        for (symbols, lanes) in batches(row).iter_mut().zip(batches::<_, N>(states)) {
+            let entry_of = |state: &u32| {
+                // SAFETY: a reference is valid to read. Being volatile keeps this a scalar load.
+                table.0[unsafe { core::ptr::read_volatile(state) } as usize % SLOTS]
+            };
+            let entry = each!(|i| gather(|lane| entry_of(&lanes[i][lane])));
             let frequency =
                 each!(|i| _mm256_and_si256(_mm256_srli_epi32::<8>(entry[i]), slot_bits));
             let quotient = each!(|i| _mm256_srli_epi32::<12>(cast(lanes[i])));
@@ -276,11 +267,7 @@ fn decode<const N: usize>(
             *symbols = low_bytes(entry);
             // SAFETY: a batch raises `read` by at most the bytes that it needs, and by the
             // assertion above a window holds them for every batch.
-            let state = unsafe { refill(shrunk, window, &mut read) };
-            for i in 0..N {
-                (lanes[i], slots[i]) =
-                    (cast(state[i]), cast(_mm256_and_si256(state[i], slot_bits)));
-            }
+            *lanes = unsafe { refill(shrunk, window, &mut read) }.map(cast);
         }
         read
     })
@@ -350,7 +337,7 @@ fn decode_chained(
         assert!(place.first() + ((SLOTS - 1) >> place.scale()) < cells.len());
         (place.first() as u64) << (place.scale() + 9) | u64::from(place.scale() + 9)
     });
-    let mut keys = [0; MAX_LANES];
+    let keys = &mut Aligned([0; MAX_LANES]).0;
     for ((key, state), &context) in keys.iter_mut().zip(&*states).zip(row_before) {
         *key = (state % LOW) << 9 | u32::from(context);
     }
@@ -361,7 +348,7 @@ fn decode_chained(
     };
     decode_rows(out, states.len(), words, |row, window| {
         let mut read = 0;
-        let vectors = batches::<_, N>(states).iter_mut().zip(batches::<_, N>(&mut keys));
+        let vectors = batches::<_, N>(states).iter_mut().zip(batches::<_, N>(keys));
         for (symbols, (lanes, keys)) in batches(row).iter_mut().zip(vectors) {
             // Written out, because the compiler would keep a loop and pass the cells through memory.
             let cell = [

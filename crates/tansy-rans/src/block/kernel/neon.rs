@@ -1,5 +1,12 @@
 //! The NEON kernels: eight lanes a step, as two vectors of 32-bit states or one of 16-bit words.
 //!
+//! ```text
+//! encode   lanes with state / 2^16 >= frequency write their low word, and drop it
+//!          state = state / frequency * 4096 + state % frequency + start
+//! decode   symbol, frequency, offset = slots[state % 4096]
+//!          state = state / 4096 * frequency + offset; lanes under 4096 take a word
+//! ```
+//!
 //! NEON has no gather, so each symbol takes one plain load from the tables that the portable
 //! kernels use. Words move to and from the stream with one byte shuffle for all eight lanes.
 #![allow(unsafe_code)]

@@ -1,5 +1,12 @@
 //! The steps on 16 lanes with AVX-512: as [with AVX2](super::avx2), but the cells are gathered, and
 //! words are packed and dealt by one instruction each.
+//!
+//! ```text
+//! encode   compress the low words of the full states into the stream
+//!          state += start + state / frequency * (2^16 - frequency)
+//! decode   state = state / 2^16 * frequency + slot - start
+//!          expand the next words into the states under 2^16
+//! ```
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;

@@ -20,13 +20,12 @@
 use core::arch::x86_64::*;
 
 use bytemuck::cast;
-use tansy_bits::{Backend, InstructionSet};
+use tansy_bits::{Backend, InstructionSet, vectors::gather};
 
 use super::layout::{Planes, look_up};
 use crate::block::{
     LOW, MAX_LANES,
     kernel::{
-        avx2::gather,
         cells::{Cell, Found, Intervals, Place},
         rows::{Progress, UnknownSymbol, WINDOW},
         scalar::{decode_rows, encode_rows},

@@ -1,4 +1,10 @@
 //! Reading the lanes' states from the head of a stream, 16 at a time.
+//!
+//! ```text
+//! width = exponent + 12                                   four bits of the stream for each lane
+//! start = the running sum of the widths before the lane
+//! state = 2^width + the `width` bits from `start` on
+//! ```
 #![deny(unsafe_code)]
 
 use core::arch::x86_64::*;

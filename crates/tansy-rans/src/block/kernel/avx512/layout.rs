@@ -1,4 +1,13 @@
 //! How states and tables lie in vectors.
+//!
+//! ```text
+//! state * 16   | quotient, 16 bits | slot, 12 bits | 4 spare |     two vectors for 32 lanes
+//! entry[i]     = planes[0][i] + 256 * planes[1][i]
+//! ```
+//!
+//! A state is under 2^28, so times 16 it fills 32 bits and parts exactly between quotient and slot.
+//! A byte lookup serves 64 lanes where a word lookup serves 32 from half the entries, so words are
+//! looked up a plane at a time and then unpacked.
 #![deny(unsafe_code)]
 
 use core::arch::x86_64::*;

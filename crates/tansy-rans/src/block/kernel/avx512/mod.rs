@@ -4,6 +4,22 @@
 //! in the top 12 bits of the other. Frequencies and starts are held times 16 to match. Tables are
 //! split into planes of bytes, so that one `vpermb` or `vpermi2b` looks up 64 lanes: a *group*.
 //!
+//! ```text
+//! encode, for each group, last to first:
+//!     frequency, start, reciprocal = planes[symbol]
+//!     lanes with quotient >= 16 * frequency write their low word, and drop it
+//!     quotient = the state's top 16 bits * reciprocal           at most 3 short
+//!     rest = the state's low 16 bits - quotient * frequency     under 4 * 4096, so 16 bits do
+//!     take 2 and then 1 frequency from the rest where they fit, and add them to the quotient
+//!     slot = rest + start
+//!
+//! decode, for each group:
+//!     rank = how many symbols start at or below the slot
+//!     symbol, frequency, start = planes[rank]
+//!     quotient, slot = the halves of quotient * frequency + slot - start
+//!     lanes whose quotient is 0 take a word
+//! ```
+//!
 //! This file and `contexts.rs` have the loops, and all that touches memory without a check.
 #![allow(unsafe_code)]
 

@@ -1,4 +1,12 @@
 //! Tables small enough for vector registers: none has more than 256 entries.
+//!
+//! The decoder needs a slot's symbol, but 4096 entries do not fit. So a bit marks each slot where a
+//! symbol starts, and the marks up to a slot give its symbol's *rank*:
+//!
+//! ```text
+//! bucket = slot / 16
+//! rank   = before[bucket] + the marks of the bucket's slots up to slot % 16
+//! ```
 #![deny(unsafe_code)]
 
 use core::arch::x86_64::*;
