@@ -67,7 +67,7 @@ fn sum(rows: &[Row], term: impl Fn(f32) -> f32) -> f32 {
 
 /// Combines a row as a vector unit would: halves, then quarters, and so on.
 #[inline(always)]
-fn fold_halves(row: Row, combine: impl Fn(f32, f32) -> f32) -> f32 {
+pub(crate) fn fold_halves(row: Row, combine: impl Fn(f32, f32) -> f32) -> f32 {
     let half: [f32; 8] = core::array::from_fn(|i| combine(row[i], row[i + 8]));
     let [a, b, c, d] = core::array::from_fn(|i| combine(half[i], half[i + 4]));
     combine(combine(a, c), combine(b, d))

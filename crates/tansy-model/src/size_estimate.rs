@@ -3,9 +3,11 @@
 //! They use only conversions and exactly rounded `f32` arithmetic in a fixed order, so every
 //! machine makes the same choices.
 
+use crate::fit::fold_halves;
+
 /// What a header spends on a symbol beyond the logarithm of its frequency.
 const HEADER_BITS_A_SYMBOL: f32 = 2.5;
-const LANES: usize = 8;
+const LANES: usize = 16;
 
 /// The base-2 logarithm of a positive number, to within 0.0002, and exact at powers of two.
 #[inline(always)]
@@ -51,7 +53,7 @@ impl<const N: usize> Sum<'_, N> {
                 header[lane] += occurs * (log + HEADER_BITS_A_SYMBOL);
             }
         }
-        let sum = |lanes: [f32; LANES]| lanes.iter().sum::<f32>();
+        let sum = |lanes| fold_halves(lanes, |a, b| a + b);
         let symbols = (total * log2(sum(slots)) - sum(saved)) * (1u64 << shift) as f32;
         (symbols + sum(header)) / 8.0
     }

@@ -4,6 +4,13 @@
 //! where the byte is the plane's `i`-th symbol. Counting symbols is then counting each bit
 //! position, which carry-save adders do in two instructions a vector. `vpermb` sees six bits, so
 //! the bytes are first sorted into four *bins* by their top two.
+//!
+//! ```text
+//! for each bin, and each plane of it:
+//!     for each 8 vectors:   add their one-hot bits to the digits ones, twos and fours
+//!                           count the carries out of the fours by bit position
+//!     counts += 8 * carries + 4 * fours + 2 * twos + ones, each by bit position
+//! ```
 #![allow(unsafe_code)]
 
 use core::{arch::x86_64::*, mem::MaybeUninit};

@@ -7,6 +7,7 @@ cfg_if! {
         mod neon;
     }
 }
+mod sample;
 mod scalar;
 
 use tansy_bits::{Backend, cfg_if};
@@ -62,6 +63,18 @@ impl Histogram {
         count(backend, data, &mut self.counts);
         self.total += data.len() as u64;
         self.span = span_of(&self.counts);
+    }
+
+    /// Becomes an estimate of the histogram of `data`, from a quarter of it. A count is zero only
+    /// if the value does not occur, and every back end gives the same counts.
+    #[doc(hidden)] // For the other Tansy crates, which pin this one's version.
+    pub fn sample(&mut self, backend: Backend, data: &[u8]) {
+        self.counts[..self.span].fill(0);
+        sample::estimate(backend, data, &mut self.counts);
+        backend.run(
+            #[inline(always)]
+            || (self.total, self.span) = (self.counts.iter().sum(), span_of(&self.counts)),
+        );
     }
 
     /// Adds the counts of `other`.
@@ -134,6 +147,7 @@ fn count(backend: Backend, data: &[u8], counts: &mut [u64; 256]) {
     );
 }
 
+#[inline(always)]
 fn span_of(counts: &[u64; 256]) -> usize {
     let is_used = |group: &[u64]| group.iter().fold(0, |any, count| any | count) != 0;
     let end = counts.chunks_exact(16).rposition(is_used).map_or(0, |group| 16 * group + 16);

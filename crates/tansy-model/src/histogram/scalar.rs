@@ -12,8 +12,8 @@ pub(super) fn count(data: &[u8], counts: &mut [u64; 256]) {
     if data.len() < SHORT {
         return count_plainly(data, counts);
     }
-    // Counters of 16 bits halve the tables, and none gets more than 2^15 bytes of a part.
-    for part in data.chunks(TABLES << 15) {
+    // Counters of 16 bits halve the tables, and a part is too short to overflow even their sum.
+    for part in data.chunks(1 << 15) {
         // The padding keeps one symbol's counters from sharing the low bits of their addresses.
         let mut tables = [[0u16; 256 + 16]; TABLES];
         let (rows, rest) = part.as_chunks::<16>();
@@ -24,9 +24,11 @@ pub(super) fn count(data: &[u8], counts: &mut [u64; 256]) {
                 tables[(2 * index + 1) % TABLES][usize::from(bytes >> 8)] += 1;
             }
         }
-        for (symbol, count) in counts.iter_mut().enumerate() {
-            *count += u64::from(tables.iter().map(|table| u32::from(table[symbol])).sum::<u32>());
+        let [sums, others @ ..] = &mut tables;
+        for table in others {
+            sums.iter_mut().zip(table).for_each(|(sum, count)| *sum += *count);
         }
+        counts.iter_mut().zip(sums).for_each(|(count, sum)| *count += u64::from(*sum));
         count_plainly(rest, counts);
     }
 }

@@ -71,3 +71,27 @@ fn close_bytes_are_counted_wherever_they_lie_and_wherever_they_end() {
         }
     }
 }
+
+#[test]
+fn a_sample_is_close_and_misses_no_value() {
+    for len in [0, 255, 256, 1000, 16 << 10, 40_001] {
+        for (rare, place) in (0..=255).zip((0..len).step_by(len / 256 + 1)) {
+            // Three common values, in a period that a fixed stride would fall in step with.
+            let common = |at: usize| [1, 1, 2, 3][at / 64 % 4] ^ rare;
+            let mut data: Vec<u8> = (0..len).map(common).collect();
+            data[place] = rare;
+            let [exact, mut expected] = [(); 2].map(|()| Histogram::of(&data));
+            expected.sample(Backend::SCALAR, &data);
+            assert_ne!(expected.counts()[usize::from(rare)], 0);
+            for (&count, &estimate) in exact.counts().iter().zip(expected.counts()) {
+                assert_eq!(count == 0, estimate == 0);
+                assert!(count.abs_diff(estimate) <= 512, "{estimate} for {count} of {len}");
+            }
+            for backend in Backend::available() {
+                let mut sample = Histogram::new();
+                sample.sample(backend, &data);
+                assert_eq!(sample, expected, "{backend}, {len} bytes");
+            }
+        }
+    }
+}

@@ -18,6 +18,8 @@ fn counting_stays_inside_its_slice() {
                 let mut histogram = Histogram::new();
                 histogram.add_with(backend, &place(&data));
                 assert_eq!(histogram.counts(), &expected, "{backend}, {len} bytes");
+                histogram.sample(backend, &place(&data));
+                assert_eq!(histogram.counts().map(|n| n > 0), expected.map(|n| n > 0));
             }
         }
     }

@@ -20,6 +20,13 @@ const FEW_SYMBOLS: usize = 64;
 const MIN_SPLIT_GAIN: f32 = 32.0;
 /// A table of one bit less is quicker to build and to use. It may cost this share of the size.
 const MAX_PRECISION_LOSS: f32 = 0.002;
+/// The bytes that a table loses for each of its symbols when it comes from a quarter of the data,
+/// however much that is: `(4 - 1) / (2 ln 2)` bits.
+const SAMPLING_LOSS_A_SYMBOL: f32 = 0.27;
+/// The share of the size that sampling may cost.
+const MAX_SAMPLING_LOSS: f32 = 0.0015;
+/// A chunk that shrinks below this owes its size to rare bytes, which a sample misjudges.
+const MIN_SAMPLED_SIZE: f32 = CHUNK_LEN as f32 / 16.0;
 /// How many of the latest tables a segment tries before it gets its own.
 const TABLES_TRIED: usize = 4;
 
@@ -74,18 +81,48 @@ impl Splitter {
         self.owners.iter().map(|owner| owner.size).sum()
     }
 
+    /// Makes each chunk a part. A sample does for a chunk that is like the one before it, if the
+    /// table that they should come to share has enough bytes to bear the error.
     fn count(&mut self, estimator: Estimator, data: &[u8]) {
         self.histograms.clear();
         self.parts.clear();
+        let chunks = data.len().div_ceil(CHUNK_LEN);
+        // How many chunks the table is taken to serve. At the start, that is all of them.
+        let mut alike = chunks;
         for (chunk, bytes) in data.chunks(CHUNK_LEN).enumerate() {
             self.histograms.push(Histogram::new());
-            self.histograms[chunk].add_with(estimator.backend, bytes);
-            let size = estimator.size([&self.histograms[chunk]]);
-            self.parts.push(Part { chunk, size, loss: f32::INFINITY });
-            if chunk > 0 {
-                self.update_loss(estimator, chunk - 1);
+            self.parts.push(Part { chunk, size: 0.0, loss: f32::INFINITY });
+            let may_sample = alike > 1
+                && bytes.len() >= CHUNK_LEN / 2
+                && (chunk == 0 || self.bears_sampling(chunk - 1, alike));
+            if may_sample {
+                self.histograms[chunk].sample(estimator.backend, bytes);
+                if self.measure(estimator, chunk) && (chunk > 0 || self.bears_sampling(0, alike)) {
+                    alike += usize::from(alike <= chunk);
+                    continue;
+                }
+                self.histograms[chunk] = Histogram::new();
             }
+            self.histograms[chunk].add_with(estimator.backend, bytes);
+            alike = if self.measure(estimator, chunk) { (alike + 1).min(chunks) } else { 1 };
         }
+    }
+
+    /// Sizes the last part, which is `chunk`, and returns whether it should join the one before.
+    fn measure(&mut self, estimator: Estimator, chunk: usize) -> bool {
+        self.parts[chunk].size = estimator.size([&self.histograms[chunk]]);
+        chunk == 0 || {
+            self.update_loss(estimator, chunk - 1);
+            self.parts[chunk - 1].loss < MIN_SPLIT_GAIN
+        }
+    }
+
+    /// Whether a table for `alike` chunks such as this one can be made from samples.
+    fn bears_sampling(&self, chunk: usize, alike: usize) -> bool {
+        let symbols = self.histograms[chunk].counts().iter().filter(|&&count| count > 0).count();
+        let size = self.parts[chunk].size;
+        size >= MIN_SAMPLED_SIZE
+            && symbols as f32 * SAMPLING_LOSS_A_SYMBOL <= size * alike as f32 * MAX_SAMPLING_LOSS
     }
 
     fn join_neighbours(&mut self, estimator: Estimator) {

@@ -51,7 +51,10 @@ const GROUPS: &[Group] = &[
             let is_kind_4 = ["", "-digits", "-flushed", "-long", "-short"]
                 .iter()
                 .any(|form| name == format!("frame-adaptive{form}.ans"));
-            !is_kind_4 && name != "frame-auto-flushed.ans"
+            // These have chunks that may be counted from a sample.
+            let is_sampled =
+                ["frame-planes-rans-long.ans", "frame-planes-tans-long.ans"].contains(&name);
+            !is_kind_4 && !is_sampled && name != "frame-auto-flushed.ans"
         },
     },
     Group { folders: &["v1-compressai"], cases: &[compressai::add], is_pinned: |_| true },
