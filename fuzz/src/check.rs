@@ -2,6 +2,7 @@
 
 use std::{fmt::Debug, io};
 
+use guarded::Guarded;
 use tansy::{
     Backend,
     model::{Frequencies, Histogram, Segment},
@@ -19,16 +20,21 @@ pub fn agreed<T: PartialEq>(mut job: impl FnMut(Backend) -> T) -> T {
     expected
 }
 
+/// A copy of `bytes` that touches an unmapped page, which catches the masked loads and stores that
+/// the sanitizer misses. The length says on which side.
+pub fn guard(bytes: &[u8]) -> Guarded {
+    Guarded::PLACES[bytes.len().count_ones() as usize % 2](bytes)
+}
+
 /// What `encode` writes into `room` bytes, which must be enough.
 #[track_caller]
 pub fn written<E: Debug>(
     room: usize,
     encode: impl FnOnce(&mut [u8]) -> Result<usize, E>,
 ) -> Vec<u8> {
-    let mut out = vec![0xA5; room];
+    let mut out = guard(&vec![0xA5; room]);
     let len = encode(&mut out).unwrap();
-    out.truncate(len);
-    out
+    out[..len].to_vec()
 }
 
 /// The `len` symbols that `decode` fills in.
@@ -96,15 +102,16 @@ macro_rules! segments_case {
             segments = $crate::check::any_segments($input, len);
         }
         let encoded = agreed(|backend| {
-            let mut out = vec![0; $block::max_encoded_len(len)];
+            let mut out = $crate::check::guard(&vec![0; $block::max_encoded_len(len)]);
+            let message = $crate::check::guard(&message);
             $block::encode_segments(backend, &tables, &segments, &message, &mut out)
                 .map(|len| out[..len].to_vec())
         });
         let stream = $input.stream(|| encoded.clone().unwrap_or_default());
         let decoded = agreed(|backend| {
-            filled(len, |out| {
-                $block::decode_segments(backend, &tables, &segments, &stream.bytes, out)
-            })
+            let mut out = $crate::check::guard(&vec![0; len]);
+            $block::decode_segments(backend, &tables, &segments, &stream.bytes, &mut out)
+                .map(|()| out.to_vec())
         });
         if encoded.is_ok() {
             stream.check(decoded, &message);

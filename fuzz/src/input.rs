@@ -1,6 +1,9 @@
 //! From the fuzzer's bytes to settings, messages and streams.
 
+use guarded::Guarded;
 use rand::{Rng, SeedableRng, rngs::SmallRng};
+
+use crate::check::guard;
 
 /// The longest message. It is past the length from which every coder is at its widest.
 pub(crate) const MAX_LEN: usize = 40 << 10;
@@ -19,8 +22,7 @@ pub struct Input<'a> {
 
 /// What a decoder is given.
 pub(crate) struct Stream {
-    /// Without spare capacity, so that AddressSanitizer sees a read of one byte too many.
-    pub bytes: Box<[u8]>,
+    pub bytes: Guarded,
     pub is_intact: bool,
 }
 
@@ -90,14 +92,14 @@ impl<'a> Input<'a> {
         if let Some(seeds) = &mut self.seeds {
             let valid = encode();
             seeds.extend([[settings, &[INTACT]].concat(), [settings, &[RAW], &valid].concat()]);
-            return Stream { bytes: valid.into(), is_intact: true };
+            return Stream { bytes: guard(&valid), is_intact: true };
         }
         let Some(edits) = self.below(6).checked_sub(INTACT.into()) else {
-            return Stream { bytes: self.rest.into(), is_intact: false };
+            return Stream { bytes: guard(self.rest), is_intact: false };
         };
         let mut bytes = encode();
         (0..edits).for_each(|_| self.edit(&mut bytes));
-        Stream { bytes: bytes.into(), is_intact: edits == 0 }
+        Stream { bytes: guard(&bytes), is_intact: edits == 0 }
     }
 
     fn edit(&mut self, bytes: &mut Vec<u8>) {

@@ -8,7 +8,7 @@ use tansy::{
 };
 
 use crate::Input;
-use crate::check::{agreed, filled, segments_case, table_case, table_for, written};
+use crate::check::{agreed, filled, guard, segments_case, table_case, table_for, written};
 
 pub fn run(input: &mut Input) {
     match input.below(4) {
@@ -27,8 +27,10 @@ fn contexts<S: TableIndex + TryFrom<usize>>(input: &mut Input, spacing: usize) {
     let message = input.message();
     agreed(|backend| {
         let mut histogram = Histogram::new();
+        let (mut sample, message) = (Histogram::new(), guard(&message));
         histogram.add_with(backend, &message);
-        histogram
+        sample.sample(backend, &message);
+        (histogram, sample)
     });
     let symbol = |&byte: &u8| S::try_from(usize::from(byte) * spacing).ok().unwrap();
     let symbols: Vec<S> = message.iter().map(symbol).collect();

@@ -57,6 +57,12 @@ impl Deref for Guarded {
     }
 }
 
+impl AsRef<[u8]> for Guarded {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
 impl DerefMut for Guarded {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: as in `deref`, and `self` is the mapping's only owner.
