@@ -129,3 +129,27 @@ mod builder {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn small_dictionaries_are_looked_up_inside_their_slices() {
+    let sizes = [(1, 512), (2, 511), (17, 1024), (63, 1500), (64, 1537), (65, 1024)];
+    for ((backend, width), (entry_count, count)) in settings().flat_map(|s| sizes.map(|n| (s, n))) {
+        let entries = noise(width, entry_count);
+        let mut indices: Vec<u8> =
+            (0..count).map(|i| ((i + i * i / 5) % entry_count) as u8).collect();
+        let expected: Vec<u64> = indices.iter().map(|&index| entries[usize::from(index)]).collect();
+        let (entries, expected) = (to_bytes(width, &entries), to_bytes(width, &expected));
+        for place in guarded::Guarded::PLACES {
+            let mut values = place(&vec![0; expected.len()]);
+            look_up(backend, width, &place(&entries), &place(&indices), &mut values).unwrap();
+            assert!(*values == expected, "{entry_count} x {width:?} on {backend}");
+        }
+        for at in [count - 1, count / 2, 0] {
+            let (right, values) = (indices[at], &mut vec![0; expected.len()]);
+            indices[at] = entry_count as u8;
+            assert_eq!(look_up(backend, width, &entries, &indices, values), Err(Error::Damaged));
+            indices[at] = right;
+        }
+    }
+}

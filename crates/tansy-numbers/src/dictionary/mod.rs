@@ -1,9 +1,15 @@
 //! Few distinct values, each replaced by its place in a list of them.
 
+cfg_if! {
+    if #[neon] {
+        mod neon;
+    }
+}
+
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use tansy_bits::Backend;
+use tansy_bits::{Backend, cfg_if};
 
 use crate::Error;
 use crate::width::{Width, Word, for_width};
@@ -45,6 +51,12 @@ pub fn look_up(
     let (entry_count, count) = (width.count(entries)?, width.count(values)?);
     if entry_count > MAX_ENTRIES || count * index_width(entry_count).bytes() != indices.len() {
         return Err(Error::Lengths);
+    }
+    cfg_if! {
+        if #[neon] {
+            let done = neon::look_up(backend, width, entries, indices, values);
+            let (indices, values) = (&indices[done..], &mut values[done * width.bytes()..]);
+        }
     }
     for_width!(backend, width, look_up(entries, indices, values)).ok_or(Error::Damaged)
 }
