@@ -2,9 +2,14 @@
 
 use std::fs;
 
-use tansy::{Backend, Codec, Compressor, Options};
+use tansy::{Backend, Codec, Compressor, Context, Options};
 
 use crate::support::{Folder, Outcome, noise, skewed};
+
+/// What the library writes under the command's default options.
+fn by_default(data: &[u8]) -> Vec<u8> {
+    Compressor::new(Options::new().context(Context::Auto)).compress(data)
+}
 
 #[test]
 fn files_come_back_and_sources_stay() {
@@ -13,7 +18,7 @@ fn files_come_back_and_sources_stay() {
         let folder = Folder::with(&[("a.txt", data)]);
         assert_eq!(folder.run("compress a.txt").succeeds(), b"");
         assert_eq!(folder.names(), ["a.txt", "a.txt.ans"]);
-        assert!(folder.read("a.txt.ans") == tansy::compress(data), "{} bytes", data.len());
+        assert!(folder.read("a.txt.ans") == by_default(data), "{} bytes", data.len());
 
         fs::remove_file(folder.path("a.txt")).unwrap();
         folder.run("decompress a.txt.ans").succeeds();
@@ -27,7 +32,7 @@ fn works_as_a_filter() {
     let (folder, data) = (Folder::with(&[]), skewed(300_000));
     for arguments in ["", "-", "-c", "-o -"] {
         let packed = folder.filter(&format!("compress {arguments}"), &data).succeeds();
-        assert!(packed == tansy::compress(&data));
+        assert!(packed == by_default(&data));
         assert!(folder.filter(&format!("decompress {arguments}"), &packed).succeeds() == data);
     }
     assert_eq!(folder.names(), [""; 0]);
@@ -43,7 +48,7 @@ fn several_files_join_on_standard_output() {
 #[test]
 fn threads_and_back_ends_write_the_same_bytes() {
     let data = skewed(10 << 20);
-    let (folder, packed) = (Folder::with(&[("a", &data)]), tansy::compress(&data));
+    let (folder, packed) = (Folder::with(&[("a", &data)]), by_default(&data));
     folder.write("a.ans", &packed);
     for (backend, threads) in Backend::available().flat_map(|b| [(b, 0), (b, 3)]) {
         let run = |arguments| {
