@@ -41,7 +41,8 @@ use tansy_bits::{Backend, InstructionSet, vectors::gather};
 use super::cells::{Cell, Found, Intervals, Place};
 use super::{
     rows::{Interval, Progress, UnknownSymbol, WINDOW},
-    scalar::{SlotTable, decode_rows, encode_rows},
+    scalar::{decode_rows, encode_rows},
+    slots::SlotTable,
 };
 use crate::block::{LOW, MAX_LANES, SLOTS};
 use crate::shuffles::{DEAL, PACK};
@@ -149,7 +150,7 @@ impl Avx2 {
         words: &[u8],
     ) -> Progress {
         match states.len() {
-            ..16 => slots.decode(out, states, words),
+            ..16 => slots.decode_packed(out, states, words),
             // SAFETY: `self` proves that the CPU has the features.
             _ => unsafe { decode(slots, out, states, words) },
         }

@@ -24,6 +24,7 @@ mod cells;
 mod contexts;
 mod rows;
 mod scalar;
+mod slots;
 
 use core::ops::Range;
 
@@ -32,6 +33,7 @@ use tansy_model::Frequencies;
 
 use rows::UnknownSymbol;
 pub(super) use rows::{Interval, Progress, WINDOW};
+use slots::{SlotSymbols, SlotTable};
 #[cfg(feature = "alloc")]
 pub(super) use {
     cells::{Cell, Found, Intervals, PairTable, Place},
@@ -174,7 +176,9 @@ impl EncodeTable {
 #[derive(Clone)]
 pub(super) struct DecodeTable {
     backend: Backend,
-    slots: Option<scalar::SlotTable>,
+    slots: Option<SlotTable>,
+    /// Only the scalar back end has these.
+    symbols: Option<SlotSymbols>,
     #[allow(dead_code, reason = "only x86 has it")]
     avx512: Option<Avx512Decoder>,
 }
@@ -182,7 +186,7 @@ pub(super) struct DecodeTable {
 impl DecodeTable {
     #[inline(always)]
     pub fn new(backend: Backend) -> Self {
-        Self { backend, slots: None, avx512: None }
+        Self { backend, slots: None, symbols: None, avx512: None }
     }
 
     pub fn fill(&mut self, frequencies: &Frequencies) {
@@ -194,10 +198,14 @@ impl DecodeTable {
                 }
             }
         }
-        let slots = self.slots.get_or_insert_with(scalar::SlotTable::new);
+        let slots = self.slots.get_or_insert_with(SlotTable::new);
+        if self.backend.instruction_set() == InstructionSet::Scalar {
+            return slots
+                .fill_apart(self.symbols.get_or_insert_with(SlotSymbols::new), frequencies);
+        }
         self.backend.run(
             #[inline(always)]
-            || slots.fill(frequencies),
+            || slots.fill_packed(frequencies),
         );
     }
 
@@ -217,6 +225,9 @@ impl DecodeTable {
                 }
             }
         }
-        self.slots.as_ref().map_or(Progress::default(), |slots| slots.decode(out, states, words))
+        match (&self.slots, &self.symbols) {
+            (Some(slots), Some(symbols)) => slots.decode_apart(symbols, out, states, words),
+            _ => Progress::default(),
+        }
     }
 }

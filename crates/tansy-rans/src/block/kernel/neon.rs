@@ -20,7 +20,8 @@ use tansy_bits::{Backend, InstructionSet};
 use super::cells::{Cell, Found, Place};
 use super::{
     rows::{Interval, Progress, UnknownSymbol, WINDOW},
-    scalar::{SlotTable, decode_rows, encode_rows},
+    scalar::{decode_rows, encode_rows},
+    slots::SlotTable,
 };
 use crate::block::{LOW, SLOTS};
 use crate::shuffles::{WIDTH, Wide, join, shuffles, split};
@@ -59,7 +60,7 @@ impl Neon {
         match states.as_chunks_mut() {
             // SAFETY: `self` proves that the CPU has NEON.
             (steps, []) => unsafe { decode(slots, out, steps, words) },
-            _ => slots.decode(out, states, words),
+            _ => slots.decode_packed(out, states, words),
         }
     }
 

@@ -3,7 +3,6 @@
 use core::{hint::select_unpredictable, ops::Range};
 
 use tansy_bits::BackwardWordWriter;
-use tansy_model::Frequencies;
 
 use super::rows::{Interval, Progress, UnknownSymbol, WINDOW};
 use crate::{
@@ -98,42 +97,56 @@ fn decode_in_batches<const N: usize>(
 }
 
 /// From this many lanes on, a wrong guess at a loop's end in each row costs less than it saves.
-const TWO_PASS_LANES: usize = 64;
+pub(super) const TWO_PASS_LANES: usize = 64;
+
+/// For each set of eight lanes, the first highest: how many they are, and their numbers, a byte each.
+static LANE_SETS: ([u8; 256], [u64; 256]) = {
+    let (mut sizes, mut numbers, mut bit) = ([0; 256], [0; 256], 0);
+    while bit < 256 * 8 {
+        let (set, lane) = (bit / 8, bit % 8);
+        if set << lane & 0x80 != 0 {
+            numbers[set] |= (lane as u64) << (8 * sizes[set]);
+            sizes[set] += 1;
+        }
+        bit += 1;
+    }
+    (sizes, numbers)
+};
 
 /// [`decode`] for wide rows. Few lanes want a word at any step, so they are served apart:
 ///
 /// ```text
-/// for each lane:         step it, and note its number if it wants a word
+/// for each eight lanes:  step them, and note the numbers of those that want a word
 /// for each lane noted:   give it the next word
 /// ```
+///
+/// One store notes all eight. A store for each lane would be its third, and set the pace.
 #[inline(always)]
-fn decode_in_two_passes(
+pub(super) fn decode_in_two_passes(
     look_up: impl Fn(usize) -> Slot,
     out: &mut [u8],
     states: &mut [u32],
     words: &[u8],
 ) -> Progress {
-    const BATCH: usize = 8;
-    let (lanes, mut all, mut wanting) = (states.len(), [0; MAX_LANES], [0u8; MAX_LANES + BATCH]);
+    const EIGHT_FURTHER: u64 = u64::from_le_bytes([8; 8]);
+    let (lanes, mut all, mut wanting) = (states.len(), [0; MAX_LANES], [0u8; MAX_LANES + 8]);
     all[..lanes].copy_from_slice(states);
     let progress = decode_rows(out, lanes, words, |row, window| {
-        let mut count = 0;
-        for (batch, (symbols, states)) in row
-            .as_chunks_mut::<BATCH>()
-            .0
-            .iter_mut()
-            .zip(all.as_chunks_mut::<BATCH>().0)
-            .enumerate()
+        let (mut count, mut first_lane) = (0, 0u64);
+        for (symbols, states) in
+            row.as_chunks_mut::<8>().0.iter_mut().zip(all.as_chunks_mut::<8>().0)
         {
-            let (noted, mut more) = (&mut wanting[count % MAX_LANES..][..BATCH], 0);
-            for lane in 0..BATCH {
-                let slot = look_up(states[lane] as usize % SLOTS);
-                let state = (states[lane] >> PRECISION) * slot.frequency + slot.offset;
-                (symbols[lane], states[lane], noted[more]) =
-                    (slot.symbol, state, (batch * BATCH + lane) as u8);
-                more += usize::from(state < LOW);
+            let mut set = 0;
+            for (symbol, state) in symbols.iter_mut().zip(states) {
+                let slot = look_up(*state as usize % SLOTS);
+                (*symbol, *state) =
+                    (slot.symbol, (*state >> PRECISION) * slot.frequency + slot.offset);
+                set = 2 * set + usize::from(*state < LOW);
             }
-            count += more;
+            let numbers = first_lane + LANE_SETS.1[set];
+            wanting[count % MAX_LANES..][..8].copy_from_slice(&numbers.to_le_bytes());
+            count += usize::from(LANE_SETS.0[set]);
+            first_lane = first_lane.wrapping_add(EIGHT_FURTHER);
         }
         for (&lane, &word) in wanting[..count].iter().zip(window.as_chunks().0) {
             let state = &mut all[usize::from(lane)];
@@ -247,48 +260,5 @@ impl StepTable {
             WINDOW - 2 * free
         });
         if marks & Self::UNKNOWN == 0 { Ok(progress) } else { Err(UnknownSymbol) }
-    }
-}
-
-/// Every [`Slot`], packed: 8 bits of symbol, then 12 of frequency and 12 of offset.
-#[derive(Clone)]
-pub(super) struct SlotTable(pub [u32; SLOTS + Self::BURST]);
-
-impl SlotTable {
-    /// Slots are filled this many at a time; the next symbol overwrites the excess.
-    const BURST: usize = 16;
-
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self([0; _])
-    }
-
-    #[inline(always)]
-    pub fn fill(&mut self, frequencies: &Frequencies) {
-        for (symbol, interval) in Interval::all(frequencies).enumerate() {
-            let first = symbol as u32 | interval.frequency() << 8;
-            let mut burst: [u32; Self::BURST] =
-                core::array::from_fn(|i| first + ((i as u32) << 20));
-            let (mut slot, end) = (interval.start(), interval.start() + interval.frequency());
-            loop {
-                self.0[slot as usize..][..Self::BURST].copy_from_slice(&burst);
-                slot += Self::BURST as u32;
-                if slot >= end {
-                    break;
-                }
-                burst = burst.map(|entry| entry.wrapping_add((Self::BURST as u32) << 20));
-            }
-        }
-    }
-
-    pub fn decode(&self, out: &mut [u8], states: &mut [u32], words: &[u8]) -> Progress {
-        let look_up = |slot: usize| {
-            let entry = self.0[slot];
-            Slot { symbol: entry as u8, frequency: entry >> 8 & 0xFFF, offset: entry >> 20 }
-        };
-        if states.len() < TWO_PASS_LANES {
-            return decode(look_up, out, states, words);
-        }
-        decode_in_two_passes(look_up, out, states, words)
     }
 }
