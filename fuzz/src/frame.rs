@@ -82,6 +82,12 @@ fn frame(input: &mut Input) {
     };
     let whole = agreed(|backend| decompressor().backend(backend).decompress(bytes));
 
+    if let Ok(len @ ..=MAX_OUTPUT) = tansy::decompressed_len(bytes) {
+        let mut out = vec![0; len as usize];
+        let result = decompressor().decompress_into(bytes, &mut out);
+        assert!(result.map(|_| out) == whole, "decompressing into a slice differs");
+    }
+
     let mut read = Vec::new();
     let end =
         Reader::with_decompressor(Pieces(bytes, piece_len), decompressor()).read_to_end(&mut read);

@@ -1,7 +1,7 @@
 //! tANS: the block coder, FSE, and the step coder on tables built from any frequencies.
 
 use tansy::{
-    model::Frequencies,
+    model::{Frequencies, Histogram},
     tables::{self, Bias, Spec, Spread},
     tans::{Error, block, fse, step},
 };
@@ -10,11 +10,34 @@ use crate::Input;
 use crate::check::{agreed, filled, segments_case, table_case, table_for, written};
 
 pub fn run(input: &mut Input) {
-    match input.below(4) {
+    match input.below(5) {
         0 => table_case!(input, block),
         1 => segments_case!(input, block, 1),
         2 => zstandard(input),
-        _ => steps(input),
+        3 => steps(input),
+        _ => short(input),
+    }
+}
+
+/// A header and a short stream in one pass, against the two in turn.
+fn short(input: &mut Input) {
+    let (message, precision) = (input.message(), input.below(11) as u32);
+    let Ok(frequencies) = Frequencies::normalize(&Histogram::of(&message), precision) else {
+        return;
+    };
+    let stream = input.stream(|| {
+        let table = block::Table::new(&frequencies).unwrap();
+        let header = written(Frequencies::MAX_HEADER_LEN, |out| frequencies.write_header(out));
+        let room = block::max_encoded_len(message.len());
+        [&header[..], &written(room, |out| table.encode(&message, out))].concat()
+    });
+    let decoded = agreed(|backend| {
+        filled(message.len(), |out| block::decode_short(backend, &stream.bytes, out).ok_or(()))
+    });
+    if decoded.is_ok() {
+        let (frequencies, rest) = Frequencies::read_header(&stream.bytes).unwrap();
+        let table = block::Table::new(&frequencies).unwrap();
+        assert!(decoded.ok() == filled(message.len(), |out| table.decode(rest, out)).ok());
     }
 }
 

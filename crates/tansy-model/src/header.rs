@@ -70,7 +70,7 @@ impl Frequencies {
         let mut last = 0;
         let rest = header.read(
             #[inline(always)]
-            |symbol, _, frequency| {
+            |_, symbol, frequency| {
                 (table.values[usize::from(symbol)], last) = (frequency as u16, symbol)
             },
         )?;
@@ -102,24 +102,23 @@ impl<'a> HeaderReader<'a> {
         self.precision
     }
 
-    /// Tells `visit` each symbol that is present, the sum of the frequencies below it, and its own.
-    /// They come in rising order, some twice in a row, and never exceed the total. Returns the bytes
-    /// that follow the header.
+    /// Tells `visit` of each symbol that is present: how many come before it, the symbol, and its
+    /// frequency. They come in rising order, some twice in a row. Returns the bytes that follow.
     ///
     /// # Errors
     /// As for [`Frequencies::read_header`].
     #[inline(always)]
-    pub fn read(mut self, visit: impl FnMut(u8, u32, u32)) -> Result<&'a [u8], Error> {
+    pub fn read(mut self, visit: impl FnMut(u8, u8, u32)) -> Result<&'a [u8], Error> {
         let is_whole = self.read_runs(visit).is_some();
         let rest = self.reader.finish().map_err(|_| Error::TruncatedHeader)?;
         if is_whole { Ok(rest) } else { Err(Error::DamagedHeader) }
     }
 
     #[inline(always)]
-    fn read_runs(&mut self, mut visit: impl FnMut(u8, u32, u32)) -> Option<()> {
-        let (reader, total) = (&mut self.reader, 1 << self.precision);
-        let (mut order, mut filled, mut symbol) = (self.precision / 3, 0, 0);
-        while filled < total {
+    fn read_runs(&mut self, mut visit: impl FnMut(u8, u8, u32)) -> Option<()> {
+        let (reader, mut slots_left) = (&mut self.reader, 1u32 << self.precision);
+        let (mut order, mut index, mut symbol) = (self.precision / 3, 0u32, 0);
+        while slots_left > 0 {
             // Both numbers are coded as frequencies are, and one refill holds any two that are valid.
             let last_symbol = reader.take_and_refill(
                 #[inline(always)]
@@ -134,11 +133,13 @@ impl<'a> HeaderReader<'a> {
                 // spares a branch that nothing could predict.
                 let is_pair = u32::from(symbol < last_symbol);
                 let (first, last) = take_pair(reader, order, is_pair, self.precision);
-                let middle = filled + (first.value & is_pair.wrapping_neg());
-                let end = middle.checked_add(last.value).filter(|&end| end <= total)?;
-                visit(symbol as u8, filled, first.value);
-                visit((symbol + is_pair) as u8, middle, last.value);
-                (filled, symbol, order) = (end, symbol + 2, next_order(first.width, last.width));
+                slots_left = slots_left
+                    .checked_sub(first.value & is_pair.wrapping_neg())?
+                    .checked_sub(last.value)?;
+                visit(index as u8, symbol as u8, first.value);
+                visit((index + is_pair) as u8, (symbol + is_pair) as u8, last.value);
+                (index, symbol) = (index + 1 + is_pair, symbol + 2);
+                order = next_order(first.width, last.width);
                 if symbol > last_symbol {
                     break;
                 }

@@ -18,7 +18,7 @@ use bytemuck::cast_slice;
 use tansy_bits::{Backend, BitReader, MAX_BITS};
 use tansy_model::HeaderReader;
 
-use super::{GROUP, MAX_PRECISION, MAX_STATES, Short, Slots, fill_run, is_short, owners};
+use super::{GROUP, MAX_PRECISION, MAX_STATES, Short, fill_run, is_short, owners};
 use crate::block::check_end;
 use crate::block::kernel::FOUR_LANES_FROM;
 
@@ -46,88 +46,90 @@ pub fn decode_short(backend: Backend, input: &[u8], out: &mut [u8]) -> Option<()
             if !is_short(out.len(), precision) {
                 return None;
             }
-            let mut runs = Runs::new();
+            let (mut counters, mut last) = ([0; _], 0);
             let stream = header.read(
                 #[inline(always)]
-                |symbol, start, frequency| runs.add(symbol, start, frequency),
+                |index, symbol, frequency| {
+                    (counters[usize::from(index)], last) = (counter(symbol, frequency), index);
+                },
             );
-            let mut reader = BitReader::new(stream.ok()?);
-            if runs.slots[0] == runs.slots[(1 << precision) - 1] {
-                // A sole symbol has no stream.
-                return None;
-            }
-            runs.decode(precision, &mut reader, out)?;
+            // A sole symbol has no stream.
+            let mut reader = BitReader::new(stream.ok().filter(|_| last > 0)?);
+            decode(precision, &mut counters, last, &mut reader, out)?;
             check_end(reader).ok()
         },
     )
 }
 
 impl Short<'_> {
-    /// Fills `out` from the next bits of `reader`. No bits lead out of the table, to `None`.
+    /// Fills `out` from `reader`, which is refilled. No bits lead out of the table, to `None`.
     #[inline(always)]
     pub fn decode(self, reader: &mut BitReader, out: &mut [u8]) -> Option<()> {
-        let mut runs = Runs::new();
+        let (mut counters, mut count) = ([0; _], 0u32);
         self.for_each_symbol(
             #[inline(always)]
-            |symbol, start, frequency| runs.add(symbol, start, frequency),
+            |symbol, _, frequency| {
+                counters[count as usize % 256] = counter(symbol, frequency);
+                count += u32::from(frequency > 0);
+            },
         );
-        runs.decode(self.0.precision(), reader, out)
+        decode(self.0.precision(), &mut counters, (count - 1) as u8, reader, out)
     }
 }
 
-/// A table before its slots are dealt to the states.
-struct Runs {
-    slots: Slots,
-    /// By symbol: the symbol in the top byte, and below it the number from which the encoder came
-    /// to the symbol's next state. For its `i`-th state, that is `frequency + i`.
-    counters: [u32; 256],
+/// A symbol in the top byte, and below it the number from which the encoder came to that symbol's
+/// next state. For its `i`-th state, that is `frequency + i`.
+#[inline(always)]
+fn counter(symbol: u8, frequency: u32) -> u32 {
+    u32::from(symbol) << 24 | frequency
 }
 
-impl Runs {
-    #[inline(always)]
-    fn new() -> Self {
-        Self { slots: [0; _], counters: [0; _] }
+/// Builds the table of the symbols that have the `counters` up to `last`, and fills `out`.
+#[inline(always)]
+fn decode(
+    precision: u32,
+    counters: &mut [u32; 256],
+    last: u8,
+    reader: &mut BitReader,
+    out: &mut [u8],
+) -> Option<()> {
+    let (mut slots, mut start) = ([0; _], 0);
+    for (index, &counter) in counters[..usize::from(last) + 1].iter().enumerate() {
+        let frequency = (counter as u16).into();
+        fill_run(&mut slots, index as u8, start, frequency);
+        start += frequency;
     }
 
-    #[inline(always)]
-    fn add(&mut self, symbol: u8, start: u32, frequency: u32) {
-        self.counters[usize::from(symbol)] = u32::from(symbol) << 24 | frequency;
-        fill_run(&mut self.slots, symbol, start, frequency);
+    // A small table need not pay for clearing the room of a large one.
+    let (mut small, mut medium, mut large);
+    let room: &mut [Group] = if precision < MAX_PRECISION - 1 {
+        small = [[0; GROUP]; MAX_GROUPS / 2];
+        &mut small
+    } else if precision < MAX_PRECISION {
+        medium = [[0; GROUP]; MAX_GROUPS];
+        &mut medium
+    } else {
+        large = [[0; GROUP]; 2 * MAX_GROUPS];
+        &mut large
+    };
+    let groups = (1 << precision) / GROUP;
+    let (steps, bases) = room.get_mut(..2 * groups)?.split_at_mut(groups);
+
+    let mut owner = owners(precision, &slots);
+    for group in &mut *steps {
+        for step in group {
+            let counter = &mut counters[usize::from(owner())];
+            (*step, *counter) = (*counter, *counter + 1);
+        }
     }
-
-    #[inline(always)]
-    fn decode(&mut self, precision: u32, reader: &mut BitReader, out: &mut [u8]) -> Option<()> {
-        // A small table need not pay for clearing the room of a large one.
-        let (mut small, mut medium, mut large);
-        let room: &mut [Group] = if precision < MAX_PRECISION - 1 {
-            small = [[0; GROUP]; MAX_GROUPS / 2];
-            &mut small
-        } else if precision < MAX_PRECISION {
-            medium = [[0; GROUP]; MAX_GROUPS];
-            &mut medium
-        } else {
-            large = [[0; GROUP]; 2 * MAX_GROUPS];
-            &mut large
-        };
-        let groups = (1 << precision) / GROUP;
-        let (steps, bases) = room.get_mut(..2 * groups)?.split_at_mut(groups);
-
-        let mut owner = owners(precision, &self.slots);
-        for group in &mut *steps {
-            for step in group {
-                let counter = &mut self.counters[usize::from(owner())];
-                (*step, *counter) = (*counter, *counter + 1);
-            }
-        }
-        for (steps, bases) in steps.iter_mut().zip(&mut *bases) {
-            (*steps, *bases) = derive(precision, *steps);
-        }
-        let table = Decoder { steps: cast_slice(steps), bases: cast_slice(bases) };
-        if out.len() < FOUR_LANES_FROM {
-            table.decode::<1, { (MAX_BITS / MAX_PRECISION) as usize }>(precision, reader, out)
-        } else {
-            table.decode::<4, 4>(precision, reader, out)
-        }
+    for (steps, bases) in steps.iter_mut().zip(&mut *bases) {
+        (*steps, *bases) = derive(precision, *steps);
+    }
+    let table = Decoder { steps: cast_slice(steps), bases: cast_slice(bases) };
+    if out.len() < FOUR_LANES_FROM {
+        table.decode_one_lane(precision, reader, out)
+    } else {
+        table.decode_four_lanes(precision, reader, out)
     }
 }
 
@@ -159,73 +161,109 @@ struct Decoder<'a> {
     bases: &'a [u8],
 }
 
-/// A state's offset, as two terms that are yet to be added.
-#[derive(Clone, Copy)]
-struct State {
+/// What a state holds. Mask and base are shifted as offsets are.
+struct Entry {
+    mask: u32,
+    count: u8,
+    symbol: u8,
     base: u32,
-    bits: u32,
 }
 
-impl State {
+impl Entry {
+    /// The next bits of `reader` under the mask.
     #[inline(always)]
-    fn entry(self, entries: &[u8]) -> Option<&[u8; 4]> {
-        // One test of the sum lets the compiler drop those of the terms.
-        let (base, bits) = (self.base as usize, self.bits as usize);
-        if base + bits + 4 > entries.len() {
-            return None;
-        }
-        entries[base..][bits..].first_chunk()
+    fn bits(&self, reader: &BitReader) -> u32 {
+        (reader.peek(32) as u32) << OFFSET_SHIFT & self.mask
     }
+}
+
+#[inline(always)]
+fn four_at(entries: &[u8], base: usize, bits: usize) -> Option<&[u8; 4]> {
+    // One test of the sum lets the compiler drop those of the terms.
+    if base + bits > entries.len().checked_sub(4)? {
+        return None;
+    }
+    entries[base..][bits..].first_chunk()
 }
 
 impl Decoder<'_> {
+    /// The entry at the offset `base + bits`.
     #[inline(always)]
-    fn pop<const LANES: usize>(&self, state: &mut State, reader: &mut BitReader) -> Option<u8> {
-        let (step, base) = (state.entry(self.steps)?, state.entry(self.bases)?);
-        let (base, mask) =
-            (u16::from_le_bytes([base[0], base[1]]).into(), u16::from_le_bytes([step[0], step[1]]));
-        let bits = (reader.peek(32) as u32) << OFFSET_SHIFT & u32::from(mask);
-        // Several lanes hide each other's waits, and lack the registers for two terms each.
-        *state =
-            if LANES == 1 { State { base, bits } } else { State { base: 0, bits: base + bits } };
-        reader.take(step[2].into());
-        Some(step[3])
+    fn entry(&self, base: usize, bits: usize) -> Option<Entry> {
+        let &[low, high, count, symbol] = four_at(self.steps, base, bits)?;
+        let base = four_at(self.bases, base, bits)?;
+        let [mask, base] = [[low, high], [base[0], base[1]]].map(u16::from_le_bytes);
+        Some(Entry { mask: mask.into(), count, symbol, base: base.into() })
     }
 
     #[inline(always)]
-    fn decode<const LANES: usize, const BATCH: usize>(
+    fn decode_one_lane(
         &self,
         precision: u32,
         reader: &mut BitReader,
         out: &mut [u8],
     ) -> Option<()> {
-        let read_len = out.len() - LANES;
-        let (read, unread) = out.split_at_mut(read_len);
-        let (batches, rest) = read.as_chunks_mut::<BATCH>();
-        let mut local = reader.clone();
-        let mut lanes: [State; LANES] = local.take_and_refill(
+        // A step drops the bits of the one before, so that a refill need not wait for the latest
+        // count. A batch thus spans one field more than it has steps.
+        const STEPS: usize = (MAX_BITS / MAX_PRECISION - 1) as usize;
+        let (mut local, (last, read)) = (reader.clone(), out.split_last_mut()?);
+        let (mut base, mut bits, mut used) =
+            (0u32, (local.peek(precision) as u32) << OFFSET_SHIFT, precision);
+        let (batches, rest) = read.as_chunks_mut::<STEPS>();
+        let mut steps = {
             #[inline(always)]
-            |local| {
-                from_fn(|_| State { base: 0, bits: (local.take(precision) as u32) << OFFSET_SHIFT })
-            },
-        );
+            |reader: &mut BitReader, symbols: &mut [u8]| {
+                for symbol in symbols {
+                    reader.take(used);
+                    let entry = self.entry(base as usize, bits as usize)?;
+                    (*symbol, base, bits, used) =
+                        (entry.symbol, entry.base, entry.bits(reader), entry.count.into());
+                }
+                Some(())
+            }
+        };
         for batch in batches {
             local.take_and_refill(
                 #[inline(always)]
-                |local| {
-                    for (index, symbol) in batch.iter_mut().enumerate() {
-                        *symbol = self.pop::<LANES>(&mut lanes[index % LANES], local)?;
-                    }
-                    Some(())
-                },
+                |local| steps(local, batch),
             )?;
         }
-        let mut states: [State; LANES] = from_fn(|lane| lanes[lane]);
-        for (index, symbol) in rest.iter_mut().enumerate() {
-            *symbol = self.pop::<LANES>(&mut states[index % LANES], &mut local)?;
+        steps(&mut local, rest)?;
+        local.take(used);
+        (*last, *reader) = (self.entry(base as usize, bits as usize)?.symbol, local);
+        Some(())
+    }
+
+    /// Four lanes hide each other's waits, so here the fewest instructions are the quickest.
+    #[inline(always)]
+    fn decode_four_lanes(
+        &self,
+        precision: u32,
+        reader: &mut BitReader,
+        out: &mut [u8],
+    ) -> Option<()> {
+        let (mut local, (read, last)) = (reader.clone(), out.split_last_chunk_mut::<4>()?);
+        let mut states: [usize; 4] = from_fn(|_| (local.take(precision) as usize) << OFFSET_SHIFT);
+        let (rows, rest) = read.as_chunks_mut::<4>();
+        let mut steps = {
+            #[inline(always)]
+            |symbols: &mut [u8]| {
+                local.refill();
+                for (symbol, state) in symbols.iter_mut().zip(&mut states) {
+                    let entry = self.entry(0, *state)?;
+                    (*symbol, *state) = (entry.symbol, (entry.base + entry.bits(&local)) as usize);
+                    local.take(entry.count.into());
+                }
+                Some(())
+            }
+        };
+        for row in rows {
+            steps(row)?;
         }
-        for (index, symbol) in (read_len..).zip(unread) {
-            *symbol = states[index % LANES].entry(self.steps)?[3];
+        steps(rest)?;
+        let symbols = states.map(|state| Some(self.entry(0, state)?.symbol));
+        for (lane, symbol) in (rest.len()..).zip(last) {
+            *symbol = symbols[lane % 4]?;
         }
         *reader = local;
         Some(())

@@ -1,7 +1,7 @@
 //! Short messages under one small table, which takes as long to build as the message to code.
 //!
-//! The stream is that of `kernel.rs`. The tables are an eighth of the size, and have an array for
-//! each field, so that little is cleared and most of the building is vector code:
+//! The stream is that of `kernel.rs`. The tables are at most an eighth of the size, so that little is
+//! cleared, and the last part of building them is vector code:
 //!
 //! ```text
 //! for each symbol:  write it to its run of `frequency` slots
