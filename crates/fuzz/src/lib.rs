@@ -6,7 +6,7 @@
 
 pub mod adaptive;
 mod arrays;
-#[path = "../../crates/tansy-cli/src/bit_text/mod.rs"]
+#[path = "../../tansy-cli/src/bit_text/mod.rs"]
 mod bit_text;
 mod check;
 pub mod compressai;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: fuzz/run.sh [SECONDS] [TARGET...]
+# Usage: crates/fuzz/run.sh [SECONDS] [TARGET...]
 # Fuzzes each target (default: all) for SECONDS (default: 600), two at a time, with
 # AddressSanitizer and debug assertions. Needs a C++ compiler, for libFuzzer.
 set -euo pipefail
@@ -36,7 +36,7 @@ campaign() {
             "$program" "corpus/$target" -max_total_time="$seconds" -max_len=49152 -timeout=20 \
                 -malloc_limit_mb=64 -entropic_scale_per_exec_time=1 -print_final_stats=1 \
                 -artifact_prefix="artifacts/$target/"
-    } &>"$log" || verdict="FAILED: see fuzz/$log"
+    } &>"$log" || verdict="FAILED: see crates/fuzz/$log"
     awk -v target="$target" -v verdict="$verdict" '
         $3 == "cov:" { edges = $4; features = $6 }
         /^stat::number_of_executed_units/ { runs = $2 }
