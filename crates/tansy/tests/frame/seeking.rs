@@ -115,6 +115,25 @@ fn damage_is_an_error_in_the_blocks_that_need_it_and_no_others() {
 }
 
 #[test]
+fn an_empty_last_block_shows_that_the_one_before_it_is_missing() {
+    let pieces = [skewed(500, 1), skewed(500, 2)];
+    let mut parts = frame_parts(&pieces, Options::new());
+    parts.remove(2);
+    for next in [&b""[..], b"next frame"] {
+        let stream = [parts.concat(), compress(next)].concat();
+        let mut reader = SeekReader::new(Cursor::new(&stream)).unwrap();
+        reader.seek(SeekFrom::End(0)).unwrap();
+        for offset in [0, 500] {
+            let error = read_at(&mut reader, offset, 1000).map_err(cause);
+            assert_eq!(error, tansy::decompress(&stream), "from {offset}");
+            assert_eq!(io::read_to_string(&mut reader).unwrap().as_bytes(), next);
+            assert_eq!(read_at(&mut reader, 0, 500).unwrap(), pieces[0]);
+            reader.seek(SeekFrom::End(0)).unwrap();
+        }
+    }
+}
+
+#[test]
 fn a_cut_stream_gives_its_whole_blocks() {
     let pieces = [skewed(200, 1), skewed(200, 2)];
     for checksum in [true, false] {

@@ -58,9 +58,9 @@ impl Index {
         self.entries.push(*place);
     }
 
-    /// The last entry that is not past the decoded byte at `position`.
+    /// The last entry with fewer than `position` decoded bytes before it, or else the first.
     pub(super) fn before(&self, position: u64) -> Place {
-        let after = self.entries.partition_point(|entry| entry.cursor.decoded_len() <= position);
-        self.entries[after - 1]
+        let after = self.entries.partition_point(|entry| entry.cursor.decoded_len() < position);
+        self.entries[after.saturating_sub(1)]
     }
 }

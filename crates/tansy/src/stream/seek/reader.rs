@@ -21,8 +21,8 @@ use crate::{Decompressor, Error};
 /// Those of the source, or an [`io::Error`] that wraps an [`Error`]. Neither moves the position or
 /// lasts: the blocks around a damaged payload can still be read.
 ///
-/// Every block that is decoded is checked. Those that are passed over are not, so a damaged length
-/// in one of their headers can shift the offsets after it unnoticed.
+/// Every block that a read meets is checked, even an empty one. Those that a seek passes over are
+/// not, so a damaged length in one of their headers can shift the offsets after it unnoticed.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -106,8 +106,8 @@ impl<R: Read + Seek> SeekReader<R> {
         self.window.get(cursor.offset() + (head.size() - len) as u64, len)
     }
 
-    /// The place before the block that holds the byte at `position`, with its head, or the place
-    /// where the stream ends.
+    /// The place before the block that holds the byte at `position`, or before an empty one there,
+    /// with its head. Or else the place where the stream ends.
     fn find(&mut self, position: u64) -> io::Result<(Place, Option<Head>)> {
         let mut place = self.index.before(position);
         if (place.cursor.decoded_len()..=position).contains(&self.walked.cursor.decoded_len()) {
@@ -117,7 +117,8 @@ impl<R: Read + Seek> SeekReader<R> {
             self.index.offer(&place);
             match self.head(&place.cursor)? {
                 Some(head)
-                    if head.header.decoded_len as u64 <= position - place.cursor.decoded_len() =>
+                    if head.header.decoded_len.max(1) as u64
+                        <= position - place.cursor.decoded_len() =>
                 {
                     let cursor = place.cursor;
                     place.pass(&head, self.tail(&cursor, &head)?);
@@ -162,15 +163,26 @@ impl<R: Read + Seek> SeekReader<R> {
     /// Makes `decoded` the block that holds the position, or nothing if the stream ends before it.
     fn load(&mut self) -> io::Result<()> {
         self.decoded.consume(usize::MAX);
-        let (mut place, head) = self.find(self.position)?;
-        if let Some(head) = head {
+        while self.decoded.held().is_empty() {
+            let (mut place, head) = self.find(self.position)?;
+            let Some(head) = head else {
+                self.walked = place;
+                break;
+            };
+            if head.header.decoded_len == 0 {
+                // Its CRC shows whether blocks are missing before it. If it fails, the next read
+                // goes on behind it.
+                let (cursor, mut behind) = (place.cursor, place);
+                behind.pass(&head, self.tail(&cursor, &head)?);
+                self.walked = behind;
+            }
             if head.header.kind.is_live() && !head.starts_model() {
                 self.catch_up(&place)?;
             }
             self.decode(&mut place, &head)?;
             self.decoded.commit(head.header.decoded_len);
+            self.walked = place;
         }
-        self.walked = place;
         Ok(())
     }
 
