@@ -1,0 +1,33 @@
+//! Builds the library crates for targets with no operating system.
+
+use anyhow::Result;
+
+use super::{cargo, libraries};
+use crate::toolchain::Toolchain;
+use crate::workspace::step;
+
+/// It has no divider, and no atomic read-modify-write.
+pub const CORTEX_M0: &str = "thumbv6m-none-eabi";
+pub const CORTEX_M4F: &str = "thumbv7em-none-eabihf";
+/// An x86-64 with no vector registers.
+pub const X86: &str = "x86_64-unknown-none";
+
+pub fn find_tools(triple: &'static str) -> Result<()> {
+    Toolchain::find(triple).map(drop)
+}
+
+/// One crate at a time: in a joint build, one crate's features would switch on another's.
+pub fn run(triple: &'static str) -> Result<()> {
+    let toolchain = Toolchain::find(triple)?;
+    let crates = libraries::names()?;
+    for (features, std_crates) in [("", "core"), ("alloc", "core,alloc")] {
+        for name in &crates {
+            let mut cargo = cargo(&toolchain, "build", std_crates);
+            // Nothing is run, so optimising would only cost time.
+            cargo.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+            cargo.args(["--package", name, "--no-default-features", "--features", features]);
+            step(&format!("build {name} with features [{features}] for {toolchain}"), &mut cargo)?;
+        }
+    }
+    Ok(())
+}
