@@ -11,7 +11,7 @@ pub enum Context {
     /// Nothing: neighbouring bytes share a table.
     #[default]
     None,
-    /// The byte before it. It suits text and logs. The static codecs all use rANS for it.
+    /// The byte before it. It suits text and logs. Every codec uses rANS for it.
     Order1,
     /// Its place in a record of this many bytes: 2 for 16-bit samples, 4 for `f32` weights.
     Stride(NonZeroU8),

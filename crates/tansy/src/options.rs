@@ -16,8 +16,8 @@ pub enum Codec {
     Rans,
     /// Interleaved tANS over static tables.
     Tans,
-    /// Adaptive tANS on bytes. It sends no tables, follows data that drifts, and keeps its model
-    /// across flushes. It runs on one thread.
+    /// Adaptive tANS on bytes, or rANS with [`Context::Order1`]. It sends no tables, follows data
+    /// that drifts, and keeps its model across flushes. It runs on one thread.
     Adaptive,
     /// Adaptive tANS on packed bits, the highest of each byte first. Otherwise like `Adaptive`.
     Bits,

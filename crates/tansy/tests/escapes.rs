@@ -1,4 +1,4 @@
-//! Escapes within a range, under every coder, against the digits that docs/models.md describes.
+//! Escapes within a range, under every coder, against the digits of docs/format/models.md.
 #![cfg(feature = "std")]
 
 use std::ops::RangeInclusive;

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::Error;
 
-/// The receiving side. It holds about 25 KiB, and allocates nothing once it is made.
+/// The receiving side. It holds about 24 KiB, and allocates nothing once it is made.
 #[derive(Clone)]
 pub struct Decoder<E = Decay> {
     start: E,

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::Error;
 
-/// The sending side. It holds about 25 KiB, and at most 300 KiB more once it has met long packets.
+/// The sending side. It holds about 30 KiB, and at most 300 KiB more once it has met long packets.
 #[derive(Clone)]
 pub struct Encoder<E = Decay> {
     start: E,

@@ -30,6 +30,7 @@ use crate::{Error, bytes};
 use layout::Layout;
 
 /// The sending side. It holds a [`bytes::Encoder`] for each plane that has occurred, and 32 KiB.
+/// Long packets add up to about 2 MiB.
 #[derive(Clone, Debug)]
 pub struct Encoder {
     planes: Planes<bytes::Encoder>,

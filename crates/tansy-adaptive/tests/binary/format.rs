@@ -1,4 +1,4 @@
-//! The stream against a plain encoder, written from `docs/adaptive-binary.md` with run-time tables.
+//! The stream against a plain encoder, written from `docs/format/binary.md` with run-time tables.
 
 use tansy_adaptive::{
     Bank,

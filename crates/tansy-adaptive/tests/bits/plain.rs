@@ -1,5 +1,5 @@
-//! A slow decoder laid out like docs/adaptive-bits.md. It shares no code with the real one, so it
-//! also holds the format still.
+//! A slow decoder laid out like docs/format/adaptive-bits.md. It shares no code with the real
+//! one, so it also holds the format still.
 
 use std::cmp::Reverse;
 

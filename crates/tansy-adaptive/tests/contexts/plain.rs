@@ -1,4 +1,4 @@
-//! An order-1 decoder laid out like docs/adaptive-contexts.md. It pins the format.
+//! An order-1 decoder laid out like docs/format/adaptive-contexts.md. It pins the format.
 
 #[derive(Clone)]
 struct Context {

@@ -5,7 +5,7 @@ use crate::{check_slot, frequencies, seeded};
 
 const M: u32 = 1 << 24;
 
-/// Every token's start and then `M`, computed as docs/models.md says.
+/// Every token's start and then `M`, computed as docs/format/models.md says.
 fn plain_starts(row: &[f64]) -> Vec<u32> {
     let n = row.len();
     let group_len = 32 * n.div_ceil(2048);

@@ -60,7 +60,7 @@ fn models_lose_under_a_thousandth_of_a_bit() {
     }
 }
 
-/// Stored streams depend on these. They follow from the formulas in docs/models.md.
+/// Stored streams depend on these. They follow from the formulas in docs/format/models.md.
 #[test]
 fn intervals_never_change() {
     fn starts(model: Result<impl Model<Symbol = i32>, Error>) -> [u32; 7] {

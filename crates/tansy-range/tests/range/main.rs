@@ -135,7 +135,7 @@ fn long_slices_encode_like_single_symbols() {
 
 #[test]
 fn stored_bytes_stay_valid() {
-    // The worked example of docs/range-coder.md.
+    // The worked example of docs/format/range.md.
     let model = Categorical::<u8>::from_cumulative(&[0, 2, 7, 8]).unwrap();
     assert_eq!(encode(&[1, 0, 2], &model).0, [0x63]);
 }

@@ -1,4 +1,4 @@
-//! The format of docs/range-coder.md, on one long number that is never shifted out.
+//! The format of docs/format/range.md, on one long number that is never shifted out.
 
 /// Adds with a real carry, so bytes that the coder wrongly took for final would show.
 #[derive(Clone)]

@@ -14,7 +14,7 @@ use crate::Error;
 
 /// A table that is built once and codes any number of messages, with no header.
 ///
-/// It takes about 20 KiB and never allocates.
+/// It takes about 32 KiB and never allocates.
 ///
 /// ```
 /// use tansy_rans::block::Table;

@@ -1,4 +1,4 @@
-//! A second decoder, written from `docs/format-compressai.md`. It shares no code with the first.
+//! A second decoder, written from `docs/format/compressai.md`. It shares no code with the first.
 
 use crate::Case;
 

@@ -1,4 +1,4 @@
-//! The bytes, against fixed streams and a plain encoder laid out like `docs/stack-coder.md`.
+//! The bytes, against fixed streams and a plain encoder laid out like `docs/format/stack.md`.
 
 use tansy_rans::minimal::Minimal;
 use tansy_rans::model::{Categorical, Model};

@@ -22,13 +22,13 @@ pub enum BlockKind {
     Order1 = 6,
     /// Cut into byte planes, each stored or coded with a static coder.
     Planes = 7,
-    /// Like `Adaptive`, with a model chosen by the byte before.
+    /// Like `Adaptive`, but rANS, with a model chosen by the byte before.
     AdaptiveOrder1 = 8,
     /// Like `Adaptive`, with a model for each byte plane.
     AdaptivePlanes = 9,
     /// Reshaped by reversible transforms, such as runs and differences, and then coded with static coders.
     Transformed = 10,
-    /// Like `Adaptive`, with two models that take turns and that notice an abrupt change.
+    /// Like `Adaptive`, with four models that take turns and that notice an abrupt change.
     AdaptiveSwitch = 11,
 }
 

@@ -1,4 +1,4 @@
-//! The frame's layout, as docs/format.md gives it.
+//! The frame's layout, as docs/format/frame.md gives it.
 //!
 //! ```text
 //! stream = frame, once or more

@@ -1,4 +1,4 @@
-//! Frames built by hand from docs/format.md.
+//! Frames built by hand from docs/format/frame.md.
 
 use tansy::{BlockKind, Codec, Compressor, Decompressor, Error, Options, decompress, inspect};
 

@@ -1,4 +1,4 @@
-//! "Format" in docs/adaptive-bits.md: classes, contexts, rebuilding, packets and priors.
+//! docs/format/adaptive-bits.md: classes, contexts, rebuilding, packets and priors.
 
 use crate::frame::Live;
 use crate::input::{Input, Result, log2, require};

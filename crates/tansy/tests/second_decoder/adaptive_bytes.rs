@@ -1,4 +1,4 @@
-//! docs/adaptive-bytes.md: the estimator, the code, and when the code changes.
+//! docs/format/adaptive-bytes.md: the estimator, the code, and when the code changes.
 //!
 //! The packet is that of one plane, in `adaptive_contexts`.
 

@@ -1,4 +1,4 @@
-//! docs/adaptive-contexts.md: the adaptive coders for planes and for order 1.
+//! docs/format/adaptive-contexts.md: the adaptive coders for planes and for order 1.
 
 use crate::adaptive_bytes;
 use crate::frame::Live;

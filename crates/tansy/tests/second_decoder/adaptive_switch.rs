@@ -1,4 +1,4 @@
-//! docs/adaptive-switch.md: four models that take turns.
+//! docs/format/adaptive-switch.md: four models that take turns.
 
 use std::array::from_fn;
 use std::collections::BTreeMap;

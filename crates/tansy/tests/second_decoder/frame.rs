@@ -1,4 +1,4 @@
-//! docs/format.md: frames, block headers, live blocks, reset points and starting models.
+//! docs/format/frame.md: frames, block headers, live blocks, reset points and starting models.
 
 use std::collections::BTreeSet;
 

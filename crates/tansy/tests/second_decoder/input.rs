@@ -1,4 +1,4 @@
-//! Bytes and bit fields, as "Bit fields" in docs/format-static.md gives them.
+//! Bytes and bit fields, as "Bit fields" in docs/format/static.md gives them.
 
 /// The error is the rule that the input breaks.
 pub type Result<T> = std::result::Result<T, &'static str>;

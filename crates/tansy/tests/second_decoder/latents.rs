@@ -1,4 +1,4 @@
-//! docs/format-latents.md: stored tables, lanes and streams.
+//! docs/format/latents.md: stored tables, lanes and streams.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,4 @@
-//! A second decoder for the frame, which follows docs/format.md and the pages that it links to.
+//! A second decoder for the frame, which follows the pages in docs/format/.
 //!
 //! It has a file for each page, reads bit by bit and shares no code with the library. If the two
 //! disagree, either the library or a page is wrong.

@@ -1,4 +1,4 @@
-//! docs/format-static.md: plans, tables, the two streams, order-1 blocks and blocks of planes.
+//! docs/format/static.md: plans, tables, the two streams, order-1 blocks and blocks of planes.
 
 use std::collections::VecDeque;
 

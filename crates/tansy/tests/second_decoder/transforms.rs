@@ -1,4 +1,4 @@
-//! docs/format-transforms.md: the tree of a transformed block.
+//! docs/format/transforms.md: the tree of a transformed block.
 
 use std::collections::BTreeSet;
 

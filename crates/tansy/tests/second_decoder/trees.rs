@@ -1,4 +1,4 @@
-//! Transformed blocks built by hand from docs/format-transforms.md, before both decoders.
+//! Transformed blocks built by hand from docs/format/transforms.md, before both decoders.
 
 use std::collections::BTreeSet;
 
@@ -105,7 +105,7 @@ fn agrees_on_every_node() {
 
 #[test]
 fn reads_the_example_on_the_page() {
-    let page = include_str!("../../../../docs/format-transforms.md");
+    let page = include_str!("../../../../docs/format/transforms.md");
     let example = page.rsplit("```text").next().unwrap().trim_end().trim_end_matches('`');
     let payload: Vec<_> =
         example.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect();
