@@ -4,6 +4,7 @@ mod bare;
 mod emulated;
 mod firmware;
 mod libraries;
+mod wasm;
 
 use std::process::{Command, ExitCode};
 
@@ -13,6 +14,9 @@ use clap::ValueEnum;
 use crate::toolchain::Toolchain;
 use crate::workspace::{root, target_dir};
 
+/// Cargo's arguments for the frozen streams, and the round trips that every target must agree on.
+const FROZEN_TESTS: [&str; 2] = ["--package=tansy", "--test=frozen"];
+
 #[derive(clap::Args)]
 pub struct Args {
     /// Check this target alone
@@ -21,7 +25,7 @@ pub struct Args {
     /// Look for the tools, and build nothing
     #[arg(long)]
     check_tools: bool,
-    /// Arguments for the aarch64 test programs, such as part of a test's name
+    /// Arguments for the aarch64 and s390x test programs, such as part of a test's name
     #[arg(last = true)]
     test_args: Vec<String>,
 }
@@ -38,6 +42,10 @@ enum Target {
     BareX86,
     /// Run and measure the firmware under qemu-system-arm
     Firmware,
+    /// Run the frozen streams and round trips under Node
+    Wasm32,
+    /// Run the frozen streams and round trips on a big-endian CPU, under qemu-s390x
+    S390x,
     /// Run the tests under qemu-aarch64
     Aarch64,
 }
@@ -49,7 +57,9 @@ impl Target {
             Self::Thumbv7em => bare::find_tools(bare::CORTEX_M4F),
             Self::BareX86 => bare::find_tools(bare::X86),
             Self::Firmware => firmware::find_tools(),
-            Self::Aarch64 => emulated::find_tools(),
+            Self::Wasm32 => wasm::find_tools(),
+            Self::S390x => emulated::IBM_Z.find_tools(),
+            Self::Aarch64 => emulated::ARM.find_tools(),
         }
     }
 
@@ -59,7 +69,9 @@ impl Target {
             Self::Thumbv7em => bare::run(bare::CORTEX_M4F),
             Self::BareX86 => bare::run(bare::X86),
             Self::Firmware => firmware::run(),
-            Self::Aarch64 => emulated::run(&args.test_args),
+            Self::Wasm32 => wasm::run(),
+            Self::S390x => emulated::IBM_Z.test_frozen_streams(&args.test_args),
+            Self::Aarch64 => emulated::ARM.test_libraries(&args.test_args),
         }
     }
 }

@@ -84,7 +84,7 @@ macro_rules! primed {
                 send(data, |piece, out| encoder.encode(piece, out))
             },
             |data, frozen| {
-                let prior = $coder::Prior::from_bytes(&std::fs::read(frozen.folder.join(FILE))?)?;
+                let prior = $coder::Prior::from_bytes(&frozen.folder[FILE])?;
                 let mut decoder = $coder::Decoder::with_prior(&prior).backend(frozen.backend);
                 receive(data, frozen.bytes, |packet, out| decoder.decode(packet, out))
             },

@@ -114,7 +114,7 @@ fn starting_model(
                 flushed(Compressor::new(options).starting_model(model.clone()), data)
             },
             |(_, file, data), frozen| {
-                let model = StartingModel::from_bytes(&std::fs::read(frozen.folder.join(file))?)?;
+                let model = StartingModel::from_bytes(&frozen.folder[file])?;
                 let mut decompressor =
                     Decompressor::new().backend(frozen.backend).starting_model(model);
                 same(&decompressor.decompress(frozen.bytes)?, data)

@@ -10,6 +10,8 @@
 //! ```sh
 //! TANSY_FREEZE=v2 cargo test -p tansy --test frozen -- --ignored
 //! ```
+//!
+//! `round_trips.rs` holds the encoders' free choices to the same bytes on every target.
 #![cfg(feature = "std")]
 
 mod adaptive;
@@ -18,6 +20,9 @@ mod compressai;
 mod frames;
 mod latents;
 mod models;
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+mod node;
+mod round_trips;
 #[path = "../seeded/mod.rs"]
 mod seeded;
 mod switch;
@@ -67,10 +72,14 @@ const INDEX: &str = "index.txt";
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
+/// The contents of files, by name.
+type Files = BTreeMap<String, Vec<u8>>;
+
 /// A frozen file, and the back end to read it with.
 struct Frozen<'a> {
     bytes: &'a [u8],
-    folder: &'a Path,
+    /// Those that lie beside it.
+    folder: &'a Files,
     backend: Backend,
 }
 
@@ -139,15 +148,20 @@ fn folders() -> impl Iterator<Item = &'static str> {
     GROUPS.iter().flat_map(|group| group.folders).copied()
 }
 
-fn streams(folder: &str) -> BTreeMap<String, Vec<u8>> {
-    let entries = fs::read_dir(root().join(folder)).unwrap().map(Result::unwrap);
-    entries
-        .filter(|entry| entry.file_name() != INDEX)
-        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap()))
-        .collect()
+fn streams(folder: &str) -> Files {
+    let mut files: Files = cfg_select! {
+        all(target_arch = "wasm32", target_os = "unknown") => node::read_folder(folder),
+        _ => fs::read_dir(root().join(folder))
+            .unwrap()
+            .map(Result::unwrap)
+            .map(|file| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap()))
+            .collect(),
+    };
+    files.remove(INDEX);
+    files
 }
 
-fn index(streams: &BTreeMap<String, Vec<u8>>) -> String {
+fn index(streams: &Files) -> String {
     // Backwards, since all files that end in their own CRC hash alike forwards.
     let crc = |bytes: &[u8]| crc32fast::hash(&bytes.iter().rev().copied().collect::<Vec<_>>());
     streams.iter().map(|(name, bytes)| format!("{:08x} {name}\n", crc(bytes))).collect()
@@ -174,11 +188,12 @@ fn every_frozen_stream_decodes() {
     for (group, folder) in
         GROUPS.iter().flat_map(|group| group.folders.iter().map(move |folder| (group, folder)))
     {
-        let cases = Cases::of(group);
-        for (name, bytes) in &streams(folder) {
+        let (cases, files) = (Cases::of(group), streams(folder));
+        assert!(!files.is_empty(), "{folder} is empty");
+        for (name, bytes) in &files {
             let (_, check) = cases.0.get(name).unwrap_or_else(|| panic!("{name} has no case"));
             for backend in Backend::available() {
-                if let Err(error) = check(Frozen { bytes, folder: &root().join(folder), backend }) {
+                if let Err(error) = check(Frozen { bytes, folder: &files, backend }) {
                     failures.push(format!("{folder}/{name} on {backend:?}: {error}"));
                 }
             }
@@ -227,6 +242,9 @@ fn every_block_kind_is_frozen() {
 #[ignore = "writes the new folder that TANSY_FREEZE names"]
 fn freeze() {
     let name = std::env::var("TANSY_FREEZE").unwrap_or_default();
+    if name == round_trips::FILE {
+        return fs::write(root().join(name), round_trips::index()).unwrap();
+    }
     let Some(group) = GROUPS.iter().find(|group| group.folders.contains(&&*name)) else {
         panic!("set TANSY_FREEZE to the name of a new folder in GROUPS");
     };
