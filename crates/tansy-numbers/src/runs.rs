@@ -23,7 +23,7 @@ use crate::width::{Width, Word, for_width};
 /// | `All` | 0 7 0 5 | 2 1 0 0 |
 /// | `Listed([0; 4])` | 0 7 7 0 5 | 2 0 |
 ///
-/// A run that a length cannot count is cut by an extra literal.
+/// A run that a length cannot count is split by an extra literal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Runs {
     /// For sparse data. This value is left out, and each literal's length is the gap before it.
@@ -44,7 +44,7 @@ pub struct RunCounts {
     pub lengths: usize,
 }
 
-/// A run is cut at the first group that it enters with this length.
+/// A run is split at the first group that it enters with this length.
 const CUT_LEN: usize = u16::MAX as usize - GROUP_LEN;
 
 impl Runs {

@@ -12,7 +12,7 @@ use crate::{
 
 /// Decodes symbols in the order they were coded, given the same models.
 ///
-/// It returns a symbol only if the input settles it, so a message that is cut short gives right
+/// It returns a symbol only if the input settles it, so a message that is truncated gives right
 /// symbols and then [`Error::Truncated`]. A call that fails leaves the decoder as it was before the
 /// symbol at fault.
 ///

@@ -126,16 +126,16 @@ pub enum Error {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PayloadError {
-    /// The list of segments is cut short, or does not fit the block.
+    /// The list of segments is truncated, or does not fit the block.
     #[error("the list of segments is damaged")]
     Segments,
-    /// The list of contexts that have tables is cut short, or does not cover them all.
+    /// The list of contexts that have tables is truncated, or does not cover them all.
     #[error("the list of contexts is damaged")]
     Contexts,
     /// A plane's kind or length is wrong.
     #[error("the list of planes is damaged")]
     Planes,
-    /// The tree of transforms is cut short, breaks a rule, or asks for too much.
+    /// The tree of transforms is truncated, breaks a rule, or asks for too much.
     #[error("the list of transforms is damaged")]
     Transforms,
     /// A transform cannot be undone.

@@ -1,11 +1,11 @@
-//! Decompression of input that arrives in pieces.
+//! Decompression of input that arrives in parts.
 
 use crate::buffer::Buffer;
 use crate::frame::{Cursor, Opening, Stop};
 use crate::search_budget::{Attempt, SearchBudget};
 use crate::{Decompressor, Error};
 
-/// Decodes a stream as it arrives, in pieces of any size, with no I/O of its own.
+/// Decodes a stream as it arrives, in parts of any size, with no I/O of its own.
 ///
 /// It can also join a live stream late, or carry on after a lost packet, at the sender's next
 /// reset point: see [`rejoin`](Self::rejoin).
@@ -50,7 +50,7 @@ impl Receiver {
         }
     }
 
-    /// Adds the next piece of the stream. It is held until [`next_block`](Self::next_block) uses it.
+    /// Adds the next part of the stream. It is held until [`next_block`](Self::next_block) uses it.
     pub fn push(&mut self, piece: &[u8]) {
         self.input.room(piece.len()).copy_from_slice(piece);
         self.input.commit(piece.len());

@@ -1,4 +1,4 @@
-//! Escapes within a range, under every coder, against the digits of docs/format/models.md.
+//! Escapes within a range, under every coder, against the arithmetic of docs/format/models.md.
 #![cfg(feature = "std")]
 
 use std::ops::RangeInclusive;

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{Error, bank::DecodeCell};
 
-/// Decodes one bit at a time, from input in chunks of any size. The [module](super) has an example.
+/// Decodes one bit at a time, from input in parts of any size. The [module](super) has an example.
 #[derive(Debug)]
 pub struct Decoder<'a, E = Decay, B = DefaultStates> {
     contexts: &'a mut [E],

@@ -1,8 +1,8 @@
 //! The 64 classes of bytes. A table step codes the class, and raw bits pick the byte within it.
 //!
 //! Bytes that agree in their number of ones, their first bit and their last bit are equally likely
-//! to come from a coin. Each such group is cut into classes whose sizes are powers of two, and the
-//! smallest classes get the bytes with the fewest runs, which are the ones that pictures favour.
+//! to come from a coin. Each such group is split into classes whose sizes are powers of two, and
+//! the smallest classes get the bytes with the fewest runs, which are the ones that pictures favour.
 
 pub(super) const CLASSES: usize = 64;
 /// The symbol that stands for every class too rare to have a state. The whole byte follows it.

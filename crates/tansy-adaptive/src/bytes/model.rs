@@ -1,6 +1,6 @@
 //! What both sides work out from the bytes so far: which code is in force, and for how long.
 //!
-//! It depends on the bytes alone, not on how they were cut into packets.
+//! It depends on the bytes alone, not on how they were split into packets.
 
 use tansy_bits::Backend;
 use tansy_model::{

@@ -42,7 +42,7 @@ impl Decoder {
     ///
     /// # Errors
     /// [`Error::Truncated`] or [`Error::Damaged`] if the packet does not end where and how it
-    /// should. That is no checksum: a damaged or cut packet can decode to other bytes.
+    /// should. That is no checksum: a damaged or truncated packet can decode to other bytes.
     pub fn decode(&mut self, mut packet: &[u8], out: &mut [u8]) -> Result<(), Error> {
         let mut segments = out.chunks_mut(SEGMENT_LEN);
         while let Some(segment) = segments.next() {

@@ -9,7 +9,7 @@
 //! Rounding the running sum, and not each probability, leaves no slots over: what one token loses,
 //! a later one gains.
 //!
-//! A running sum is slow, since each addition waits for the one before. So the row is cut into at
+//! A running sum is slow, since each addition waits for the one before. So the row is split into at
 //! most 64 groups, and one pass adds up each group in 32 independent lanes. A question then needs
 //! the running sum of one group only. The two ways of adding round differently, so the lanes alone
 //! settle where a group ends, and its tokens are held within that.

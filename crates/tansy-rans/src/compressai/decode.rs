@@ -1,9 +1,9 @@
-//! From a stream to symbols, in pieces of any length.
+//! From a stream to symbols, any number at a call.
 
 use super::table::Table;
 use super::{Cdfs, Error, HIGH, LOW, MAX_NIBBLES, NIBBLE_BITS, PRECISION, TOTAL, WORD_BITS};
 
-/// Decodes a stream piece by piece. The pieces need not be the encoder's, and each may bring
+/// Decodes a stream in several calls. They need not match the encoder's, and each may bring
 /// tables of its own. It may borrow its stream or own it.
 #[derive(Clone, Debug)]
 pub struct Decoder<B> {

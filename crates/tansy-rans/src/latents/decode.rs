@@ -1,4 +1,4 @@
-//! From a stream to symbols, in pieces of any length.
+//! From a stream to symbols, any number at a call.
 
 use alloc::{vec, vec::Vec};
 
@@ -25,7 +25,7 @@ impl Tables {
         decoder.finish().map(|()| symbols)
     }
 
-    /// A decoder that takes the indexes in pieces. It may borrow its stream or own it.
+    /// A decoder that takes the indexes in several calls. It may borrow its stream or own it.
     ///
     /// # Errors
     /// [`Error::Truncated`] or [`Error::Damaged`].
@@ -38,7 +38,7 @@ impl Tables {
     }
 }
 
-/// Decodes a stream piece by piece. The pieces may have any lengths, which the encoder need not
+/// Decodes a stream in several calls. They may be of any lengths, which the encoder need not
 /// have known; those of 64 symbols or more are the quickest.
 #[derive(Clone, Debug)]
 pub struct Decoder<B> {

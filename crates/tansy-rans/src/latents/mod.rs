@@ -14,9 +14,9 @@
 //! assert_eq!(tables.decode(&stream, &indexes)?, symbols);
 //!
 //! // An autoregressive model learns its indexes a few at a time.
-//! let (mut decoder, mut piece) = (tables.decoder(&stream)?, [0; 2]);
-//! decoder.decode(&indexes[..2], &mut piece)?;
-//! assert_eq!(piece, [0, -1]);
+//! let (mut decoder, mut first) = (tables.decoder(&stream)?, [0; 2]);
+//! decoder.decode(&indexes[..2], &mut first)?;
+//! assert_eq!(first, [0, -1]);
 //! # Ok::<(), tansy_rans::latents::Error>(())
 //! ```
 //!

@@ -76,7 +76,7 @@ impl Distribution {
     ///
     /// # Errors
     /// [`Error::AccuracyLog`] if its accuracy is above `max_accuracy_log` or 12, and
-    /// [`Error::Model`] if it is cut short or has more than 256 symbols.
+    /// [`Error::Model`] if it is truncated or has more than 256 symbols.
     pub fn read_header(input: &[u8], max_accuracy_log: u32) -> Result<(Self, &[u8]), Error> {
         let mut reader = BitReader::new(input);
         let log = check_log(reader.read(4) as u32 + MIN_ACCURACY_LOG, max_accuracy_log)?;

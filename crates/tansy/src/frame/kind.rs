@@ -20,7 +20,7 @@ pub enum BlockKind {
     Bits = 5,
     /// Coded with rANS, each byte under a table chosen by the byte before it.
     Order1 = 6,
-    /// Cut into byte planes, each stored or coded with a static coder.
+    /// Split into byte planes, each stored or coded with a static coder.
     Planes = 7,
     /// Like `Adaptive`, but rANS, with a model chosen by the byte before.
     AdaptiveOrder1 = 8,

@@ -1,6 +1,6 @@
 //! Kind 6, order 1: each byte is coded with a table chosen by the byte before it.
 //!
-//! A lane has to know its last byte before it can decode the next. So the block is cut into
+//! A lane has to know its last byte before it can decode the next. So the block is split into
 //! *stripes*, one for each lane, and they are interleaved: the byte before is then a row back.
 
 mod counts;

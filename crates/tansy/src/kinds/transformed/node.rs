@@ -199,7 +199,7 @@ impl Node {
     }
 }
 
-/// How a block's content is cut into values: some bytes before the first, and some after the last.
+/// How a block's content is split into values, with some bytes before the first and after the last.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     pub(super) lead: usize,
