@@ -285,14 +285,16 @@ impl<E: fmt::Debug> fmt::Debug for Encoder<E> {
 /// The two tables used last. A packet ends with its first code, and the next needs its last.
 #[derive(Clone)]
 struct Tables {
-    slots: [Table; 2],
+    /// Boxed one by one, since each copy on the way to the heap takes stack.
+    slots: [Box<Table>; 2],
     newest: usize,
     scratch: Scratch,
 }
 
 impl Tables {
     fn new() -> Self {
-        let empty = Table { code: None, rules: [Rule::default(); 256], next_states: [0; STATES] };
+        let empty =
+            Box::new(Table { code: None, rules: [Rule::default(); 256], next_states: [0; STATES] });
         Self { slots: [empty.clone(), empty], newest: 0, scratch: [0; _] }
     }
 

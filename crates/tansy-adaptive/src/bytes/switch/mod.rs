@@ -52,6 +52,8 @@ struct Batch {
 }
 
 impl Switch {
+    // Its copies on the stack then do not add to those of the caller.
+    #[inline(never)]
     pub fn new() -> Box<Self> {
         let batches = [const { Batch { bytes: [0; _], len: 0, alarm: Alarm::QUIET } }; MODELS];
         let mut switch =
