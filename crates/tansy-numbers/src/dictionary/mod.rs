@@ -63,6 +63,7 @@ pub fn look_up(
 
 /// How a dictionary's entries are sorted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Order {
     /// Rising, as signed integers. Close values get close indices, which suits differences.
     Value,
