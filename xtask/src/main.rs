@@ -1,6 +1,7 @@
 //! Development tasks. `cargo xtask --help` lists them.
 
 mod bench;
+mod c;
 mod cross;
 mod gen_tables;
 mod peer_rustc;
@@ -18,6 +19,8 @@ use clap::Parser;
 enum Task {
     /// Measure size and speed, alone or beside other libraries
     Bench(bench::Args),
+    /// Check the C library and its header, or install them
+    C(c::Args),
     /// Test the libraries on emulated 64-bit ARM, and build them for a microcontroller
     Cross(cross::Args),
     /// Write the table banks of tansy-adaptive as Rust source
@@ -29,6 +32,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = peer_rustc::run_if_asked().unwrap_or_else(|| match Task::parse() {
         Task::Bench(args) => bench::run(&args),
+        Task::C(args) => c::run(&args),
         Task::Cross(args) => cross::run(&args),
         Task::GenTables(args) => gen_tables::run(&args),
         Task::Python(args) => python::run(&args),

@@ -10,6 +10,7 @@ use std::{env, path::PathBuf, process::ExitCode};
 
 use anyhow::{Context, Result};
 
+pub use sync::Difference;
 use sync::{Files, HEADER, Mode};
 
 /// Gives the text of a module, from its `//!` comment on.

@@ -30,7 +30,7 @@ impl Difference {
         if *self == Self::LeftOver { "removed" } else { "written" }
     }
 
-    fn between(found: &[u8], expected: &str) -> Option<Self> {
+    pub fn between(found: &[u8], expected: &str) -> Option<Self> {
         // Quoting shows a difference in line endings or spaces too.
         let quoted = |text: &str| {
             let lines = text.split_inclusive('\n').map(|line| format!("{line:?}"));
