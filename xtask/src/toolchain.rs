@@ -2,15 +2,16 @@
 
 use std::{
     env,
-    ffi::OsStr,
+    ffi::{OsStr, OsString},
     fmt, fs,
     path::{Path, PathBuf},
     process::Command,
 };
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
+const DEBIAN_CLIPPY: &str = "/usr/bin/clippy-driver";
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const OLDEST_RUST: &str = env!("CARGO_PKG_RUST_VERSION");
 
@@ -57,6 +58,16 @@ impl Toolchain {
         cargo.args([verb, "--target", self.target]);
         cargo
     }
+
+    /// The `clippy-driver` that can stand in for this toolchain's `rustc`.
+    pub fn find_clippy(&self) -> Result<&'static str> {
+        let (driver, advice) = match self.route {
+            Route::Installed => ("clippy-driver", "rustup:          rustup component add clippy"),
+            Route::Debian => (DEBIAN_CLIPPY, "Debian:          apt-get install rust-web-clippy"),
+        };
+        let found = ask(driver, &["--version"]).map(|_| driver);
+        found.with_context(|| format!("There is no Clippy for {self}.\n  {advice}"))
+    }
 }
 
 impl fmt::Display for Toolchain {
@@ -69,9 +80,20 @@ impl fmt::Display for Toolchain {
     }
 }
 
+/// The `rust-lld` of the toolchain that runs this task. It also serves Debian's, which has none.
+pub fn find_lld() -> Result<PathBuf> {
+    let libraries = ask(rustc(), &["--print", "target-libdir"]).map(PathBuf::from);
+    let name = format!("bin/rust-lld{}", env::consts::EXE_SUFFIX);
+    let linker = libraries.map(|folder| folder.with_file_name(name)).filter(|file| file.is_file());
+    linker.context("Rust has no `rust-lld`.\n  Debian:          apt-get install rust-web-llvm")
+}
+
+fn rustc() -> OsString {
+    env::var_os("RUSTC").unwrap_or("rustc".into())
+}
+
 fn is_installed(target: &str) -> bool {
-    let rustc = env::var_os("RUSTC").unwrap_or("rustc".into());
-    ask(rustc, &["--print", "target-libdir", "--target", target])
+    ask(rustc(), &["--print", "target-libdir", "--target", target])
         .is_some_and(|folder| holds_core(Path::new(&folder)))
 }
 

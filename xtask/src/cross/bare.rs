@@ -1,8 +1,10 @@
 //! Builds the library crates for targets with no operating system.
 
+use std::process::Command;
+
 use anyhow::Result;
 
-use super::{cargo, libraries};
+use super::{cargo, firmware, libraries};
 use crate::toolchain::Toolchain;
 use crate::workspace::step;
 
@@ -22,12 +24,27 @@ pub fn run(triple: &'static str) -> Result<()> {
     let crates = libraries::names()?;
     for (features, std_crates) in [("", "core"), ("alloc", "core,alloc")] {
         for name in &crates {
-            let mut cargo = cargo(&toolchain, "build", std_crates);
-            // Nothing is run, so optimising would only cost time.
-            cargo.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+            let mut cargo = if firmware::TARGETS.contains(&triple) {
+                beside_firmware(&toolchain, &crates)
+            } else {
+                let mut cargo = cargo(&toolchain, "build", std_crates);
+                // Nothing is run, so optimising would only cost time.
+                cargo.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+                cargo
+            };
             cargo.args(["--package", name, "--no-default-features", "--features", features]);
             step(&format!("build {name} with features [{features}] for {toolchain}"), &mut cargo)?;
         }
     }
     Ok(())
+}
+
+/// A build that shares `core` and the dependencies with the firmware, but does not optimise `crates`.
+fn beside_firmware(toolchain: &Toolchain, crates: &[String]) -> Command {
+    let (mut cargo, profile) = (cargo(toolchain, "build", firmware::STD_CRATES), firmware::PROFILE);
+    cargo.args(["--profile", profile]);
+    cargo.args(
+        crates.iter().map(|it| format!("--config=profile.{profile}.package.{it}.opt-level=0")),
+    );
+    cargo
 }
