@@ -1,6 +1,6 @@
 //! A set of tables, in the forms that the encoder and the decoder look up.
 
-use alloc::{sync::Arc, vec::Vec};
+use alloc::vec::Vec;
 use core::fmt;
 
 use tansy_bits::Backend;
@@ -60,7 +60,13 @@ pub(super) struct Table {
     pub(super) entropy: u32,
 }
 
-#[derive(Debug, Default)]
+#[cfg(target_has_atomic = "ptr")]
+type Shared<T> = alloc::sync::Arc<T>;
+/// A Cortex-M0 has no `Arc`, and with `Rc` the tables would be neither `Send` nor `Sync`.
+#[cfg(not(target_has_atomic = "ptr"))]
+type Shared<T> = alloc::boxed::Box<T>;
+
+#[derive(Clone, Debug, Default)]
 pub(super) struct Lookup {
     pub(super) tables: Vec<Table>,
     intervals: Vec<Interval>,
@@ -134,15 +140,17 @@ impl Lookup {
 /// Make them once. Clones share their memory, which is 2 KiB for each table and 4 bytes for each
 /// symbol, and any number of threads can code with them. The same arguments give the same tables
 /// on every machine, and in every release.
+///
+/// On a CPU with no atomic counters, such as the Cortex-M0, a clone is a copy.
 #[derive(Clone)]
 pub struct Tables {
-    pub(super) lookup: Arc<Lookup>,
+    pub(super) lookup: Shared<Lookup>,
     pub(super) backend: Backend,
 }
 
 impl Tables {
     pub(super) fn new(lookup: Lookup) -> Self {
-        Self { lookup: Arc::new(lookup), backend: Backend::detect() }
+        Self { lookup: Shared::new(lookup), backend: Backend::detect() }
     }
 
     /// Uses the kernels of `backend`. The bytes stay the same.
