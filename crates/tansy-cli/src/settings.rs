@@ -2,7 +2,7 @@
 
 use std::{env, num::NonZero, thread};
 
-use tansy::{Backend, Context, Decompressor};
+use tansy::{Backend, Codec, Context, Decompressor};
 
 use crate::error::{Error, Result};
 use crate::size;
@@ -10,7 +10,7 @@ use crate::size;
 /// The most threads that stay within 64 MiB when each may hold a transformed block's scratch and
 /// order-1 tables, about 9 MiB. A decoder cannot know in advance that it will meet none.
 const MAX_TRANSFORMING_THREADS: usize = 3;
-/// The same for planes or order-1 tables alone.
+/// The same when each holds only one of runs, planes and order-1 tables.
 const MAX_CONTEXT_THREADS: usize = 4;
 
 #[derive(Debug, clap::Args)]
@@ -22,10 +22,13 @@ pub struct Threads {
 }
 
 impl Threads {
-    pub fn for_encoding(&self, context: Context) -> usize {
-        self.at_most(match context {
-            Context::None => usize::MAX,
-            Context::Order1 | Context::Stride(_) => MAX_CONTEXT_THREADS,
+    pub fn for_encoding(&self, codec: Codec, context: Context) -> usize {
+        let takes_out_runs = codec == Codec::Auto;
+        self.at_most(match (context, takes_out_runs) {
+            (Context::None, false) => usize::MAX,
+            (Context::None, true) | (Context::Order1, false) | (Context::Stride(_), _) => {
+                MAX_CONTEXT_THREADS
+            }
             _ => MAX_TRANSFORMING_THREADS,
         })
     }

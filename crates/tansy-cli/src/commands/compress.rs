@@ -69,7 +69,7 @@ impl Encoding {
             conversion.refuse_removal("--bit-text")?;
         }
         let context = self.context()?;
-        let threads = threads.for_encoding(context);
+        let threads = threads.for_encoding(self.codec(), context);
         let options = Options::new()
             .codec(self.codec())
             .context(context)

@@ -12,6 +12,8 @@ mod info;
 mod limits;
 mod live;
 #[cfg(target_os = "linux")]
+mod memory;
+#[cfg(target_os = "linux")]
 mod processes;
 mod ranges;
 mod round_trips;
