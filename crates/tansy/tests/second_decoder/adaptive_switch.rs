@@ -40,7 +40,7 @@ impl Model {
     }
 
     fn cost(&self, v: usize) -> i64 {
-        let lg = |f: u64| (8 * u64::from(log2(f)) + ((8 * f) >> log2(f)) - 8) as i64;
+        let lg = |f: u64| (8 * log2(f) + ((8 * f) >> log2(f)) - 8) as i64;
         match self.code.escape {
             Some(escape) if self.basis[v] < 4 => 152 - lg(self.code.frequencies[escape]),
             _ => 88 - lg(self.code.frequencies[v]),
