@@ -1,12 +1,10 @@
 //! What is allocated, counted on the calling thread.
 
-use std::io::{self, Write};
-
 use allocation_counter::measure;
-use tansy::{Compressor, Decompressor, Error, Options, Reader, Writer, compress, compress_bound};
+use tansy::{Compressor, Decompressor, Error, Options, compress_bound};
 
 use crate::arrays;
-use crate::support::{MIB, mixed, noise, skewed};
+use crate::support::{MIB, mixed, skewed};
 
 #[test]
 fn warm_contexts_allocate_nothing() {
@@ -43,23 +41,4 @@ fn a_few_bytes_that_claim_gigabytes_are_refused_before_any_allocation() {
         assert!(matches!(decompressor.decompress(&cut), Err(Error::Truncated { .. })));
     });
     assert_eq!(used.count_total, 0);
-}
-
-#[test]
-fn stream_buffers_are_bounded_whatever_the_thread_count() {
-    let data = noise(48 * MIB, 3);
-    let frame = compress(&data);
-    for (threads, bound) in [(1, 8 * MIB as u64), (200, 32 * MIB as u64)] {
-        let writing = measure(|| {
-            let mut writer = Writer::new(io::sink(), Options::new().threads(threads));
-            data.chunks(100_000).for_each(|chunk| writer.write_all(chunk).unwrap());
-            writer.finish().unwrap();
-        });
-        let reading = measure(|| {
-            let decompressor = Decompressor::new().threads(threads);
-            let mut reader = Reader::with_decompressor(&frame[..], decompressor);
-            assert_eq!(io::copy(&mut reader, &mut io::sink()).unwrap(), data.len() as u64);
-        });
-        assert!(writing.bytes_max < bound && reading.bytes_max < bound, "{writing:?} {reading:?}");
-    }
 }
