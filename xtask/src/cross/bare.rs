@@ -14,6 +14,10 @@ pub const CORTEX_M4F: &str = "thumbv7em-none-eabihf";
 /// An x86-64 with no vector registers.
 pub const X86: &str = "x86_64-unknown-none";
 
+/// The same for every build, or each dependency is compiled again. The firmware has no allocator,
+/// so it does not link if anything in it uses `alloc`.
+pub const STD_CRATES: &str = "core,alloc";
+
 pub fn find_tools(triple: &'static str) -> Result<()> {
     Toolchain::find(triple).map(drop)
 }
@@ -22,12 +26,12 @@ pub fn find_tools(triple: &'static str) -> Result<()> {
 pub fn run(triple: &'static str) -> Result<()> {
     let toolchain = Toolchain::find(triple)?;
     let crates = libraries::names()?;
-    for (features, std_crates) in [("", "core"), ("alloc", "core,alloc")] {
+    for features in ["", "alloc"] {
         for name in &crates {
             let mut cargo = if firmware::TARGETS.contains(&triple) {
                 beside_firmware(&toolchain, &crates)
             } else {
-                let mut cargo = cargo(&toolchain, "build", std_crates);
+                let mut cargo = cargo(&toolchain, "build", STD_CRATES);
                 // Nothing is run, so optimising would only cost time.
                 cargo.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
                 cargo
@@ -41,7 +45,7 @@ pub fn run(triple: &'static str) -> Result<()> {
 
 /// A build that shares `core` and the dependencies with the firmware, but does not optimise `crates`.
 fn beside_firmware(toolchain: &Toolchain, crates: &[String]) -> Command {
-    let (mut cargo, profile) = (cargo(toolchain, "build", firmware::STD_CRATES), firmware::PROFILE);
+    let (mut cargo, profile) = (cargo(toolchain, "build", STD_CRATES), firmware::PROFILE);
     cargo.args(["--profile", profile]);
     cargo.args(
         crates.iter().map(|it| format!("--config=profile.{profile}.package.{it}.opt-level=0")),

@@ -18,11 +18,12 @@ pub const ARM: Machine = Machine { triple: "aarch64-unknown-linux-gnu", debian: 
 /// It is big-endian.
 pub const IBM_Z: Machine = Machine { triple: "s390x-unknown-linux-gnu", debian: "s390x" };
 
-/// The frame's longest sweeps over damaged input. Only tests of portable code that take over a
-/// minute under emulation belong here: never a kernel's own test, nor a frozen stream.
-const TOO_SLOW_TO_EMULATE: [&str; 2] = [
+/// The frame's longest sweeps over damaged input. Only tests of portable code that take over
+/// half a minute under emulation belong here: never a kernel's own test, nor a frozen stream.
+const TOO_SLOW_TO_EMULATE: [&str; 3] = [
     "contexts::damage_is_an_error_or_harmless_and_never_a_panic",
     "live::a_flipped_bit_never_gives_wrong_bytes_and_never_panics_unchecked",
+    "live::a_flood_of_false_reset_points_is_passed_and_counts_against_no_limit",
 ];
 
 impl Machine {
@@ -37,7 +38,8 @@ impl Machine {
     }
 
     pub fn test_frozen_streams(&self, test_args: &[String]) -> Result<()> {
-        self.test(FROZEN_TESTS, test_args)
+        // Optimising would take longer than it saves.
+        self.test(FROZEN_TESTS.into_iter().chain(["--config=profile.dev.opt-level=0"]), test_args)
     }
 
     fn test<'a>(

@@ -13,9 +13,6 @@ pub const TARGETS: [&str; 2] = [bare::CORTEX_M0, bare::CORTEX_M4F];
 const LINTED: &str = bare::CORTEX_M0;
 /// In the workspace's `Cargo.toml`.
 pub const PROFILE: &str = "firmware";
-/// The same for every build, or each dependency is compiled again. The firmware has no allocator,
-/// so it does not link if anything in it uses `alloc`.
-pub const STD_CRATES: &str = "core,alloc";
 const EMULATOR: &str = "qemu-system-arm";
 
 pub fn find_tools() -> Result<()> {
@@ -44,7 +41,7 @@ fn lint(toolchain: &Toolchain) -> Result<()> {
 }
 
 fn for_board(toolchain: &Toolchain, verb: &str) -> Command {
-    let mut cargo = cargo(toolchain, verb, STD_CRATES);
+    let mut cargo = cargo(toolchain, verb, bare::STD_CRATES);
     cargo.args(["--package=firmware", "--no-default-features", "--features=board"]);
     cargo.args(["--profile", PROFILE]);
     cargo

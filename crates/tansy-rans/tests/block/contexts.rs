@@ -62,7 +62,7 @@ fn sparse_sixteen_bit_symbols_cost_their_information() {
     let mut rng = SmallRng::seed_from_u64(2);
     let tables: Vec<_> =
         (0..300).map(|i| random_table(&mut rng, if i % 30 == 0 { 65_536 } else { 500 })).collect();
-    let slots = slots(&tables);
+    let (slots, coders) = (slots(&tables), Vec::from_iter(coders::<u16>(&tables)));
     for len in (0..70).chain([1000, 4099, 50_000]) {
         let contexts: Vec<u16> = (0..len).map(|_| rng.random_range(0..300)).collect();
         let slots_of = |context: &u16| &slots[usize::from(*context)];
@@ -76,7 +76,7 @@ fn sparse_sixteen_bit_symbols_cost_their_information() {
         };
         let information = contexts.iter().zip(&symbols).map(bits).sum::<f64>() / 8.0;
         let mut agreed = None;
-        for (encoder, decoder) in coders::<u16>(&tables) {
+        for (encoder, decoder) in &coders {
             let (mut packed, mut decoded) = (vec![0; max_encoded_len(len)], vec![0; len]);
             let size = encoder.encode(&contexts, &symbols, &mut packed).unwrap();
             assert!(size as f64 <= information + 5.0 + 3.0 * (len as f64).sqrt().min(50.0));
@@ -91,7 +91,7 @@ fn sparse_sixteen_bit_symbols_cost_their_information() {
 fn a_lag_takes_its_contexts_from_the_data() {
     let mut rng = SmallRng::seed_from_u64(3);
     let tables: Vec<_> = (0..256).map(|_| random_table(&mut rng, 256)).collect();
-    let slots = slots(&tables);
+    let (slots, coders) = (slots(&tables), Vec::from_iter(coders::<u8>(&tables)));
     for (lag, len) in [1, 3, 32, 64, 100, 128, 256, 300, 9000]
         .into_iter()
         .flat_map(|lag| [0, 50, 777, 8000, 40_001].map(|len| (lag, len)))
@@ -103,7 +103,7 @@ fn a_lag_takes_its_contexts_from_the_data() {
             data.push(slots[rng.random_range(0..slots.len())] as u8);
         }
         let (lag, mut agreed) = (NonZeroUsize::new(lag).unwrap(), None);
-        for (encoder, decoder) in coders::<u8>(&tables) {
+        for (encoder, decoder) in &coders {
             let (mut packed, mut decoded) = (vec![0; max_encoded_len(len)], vec![0; len]);
             let size = encoder.encode_lagged(lag, &data, &mut packed).unwrap();
             assert!(&packed[..size] == agreed.get_or_insert_with(|| packed[..size].to_vec()));
