@@ -22,7 +22,7 @@ pub fn skewed(len: usize) -> Vec<u8> {
 }
 
 pub fn noise(len: usize) -> Vec<u8> {
-    SmallRng::seed_from_u64(2).random_iter().take(len).collect()
+    SmallRng::seed_from_u64(2).random_iter::<u8>().take(len).collect()
 }
 
 pub struct Folder(tempfile::TempDir);
