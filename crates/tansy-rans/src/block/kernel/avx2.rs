@@ -4,8 +4,8 @@
 //! encode, for each vector, last to first:
 //!     start, frequency = intervals[symbol]
 //!     lanes with state / 2^16 >= frequency write their low word, and drop it
-//!     quotient = state / frequency in floats; one more if the remainder shows it short
-//!     state = quotient * 4096 + remainder + start
+//!     quotient = state / frequency in floats, rounded; one less if multiplying back overshoots
+//!     state += start + quotient * (4096 - frequency)
 //!
 //! decode, for each vector:
 //!     symbol, frequency, offset = slots[state % 4096]
@@ -199,11 +199,8 @@ fn encode_in_batches<T, const N: usize>(
                 least_frequency = _mm256_min_epu32(least_frequency, frequency[i]);
                 let high = _mm256_srli_epi32::<16>(state[i]);
                 let keeps = _mm256_cmpgt_epi32(frequency[i], high);
-                let low = _mm256_and_si256(state[i], low_half);
-                let words = _mm_packus_epi32(
-                    _mm256_castsi256_si128(low),
-                    _mm256_extracti128_si256::<1>(low),
-                );
+                let low = _mm256_shuffle_epi8(state[i], _mm256_set1_epi64x(0x0D0C_0908_0504_0100));
+                let words = _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b1000>(low));
                 let mask = lane_mask(keeps);
                 // SAFETY: each vector lowers `end` by at most 16, and by the assertion above there
                 // are at most WINDOW / 16 of them.
@@ -217,28 +214,19 @@ fn encode_in_batches<T, const N: usize>(
                 state[i] = _mm256_blendv_epi8(high, state[i], keeps);
             }
 
-            // The divisor is raised by more than the roundings can lose, and by far less than
-            // 2^-16, so the quotient is right or one short.
-            let divisor = each!(|i| _mm256_add_epi32(
-                _mm256_castps_si256(_mm256_cvtepi32_ps(frequency[i])),
-                _mm256_set1_epi32(4),
-            ));
-            let quotient = each!(|i| _mm256_cvttps_epi32(_mm256_div_ps(
+            // The quotient is under 2^16, so floats are off by far less than a half, and the nearest
+            // whole number is right or one over.
+            let nearest = each!(|i| _mm256_cvtps_epi32(_mm256_div_ps(
                 _mm256_cvtepi32_ps(state[i]),
-                _mm256_castsi256_ps(divisor[i]),
+                _mm256_cvtepi32_ps(frequency[i]),
             )));
-            let product = each!(|i| _mm256_mullo_epi32(quotient[i], frequency[i]));
-            let remainder = each!(|i| _mm256_sub_epi32(state[i], product[i]));
-            let fix = each!(|i| _mm256_andnot_si256(
-                _mm256_cmpgt_epi32(frequency[i], remainder[i]),
-                _mm256_sub_epi32(_mm256_set1_epi32(LOW as i32), frequency[i]),
-            ));
-            let base = each!(|i| _mm256_add_epi32(
-                _mm256_slli_epi32::<12>(quotient[i]),
-                _mm256_srli_epi32::<16>(interval[i]),
-            ));
-            *lanes = each!(|i| _mm256_add_epi32(_mm256_add_epi32(base[i], remainder[i]), fix[i]))
-                .map(cast);
+            let product = each!(|i| _mm256_mullo_epi32(nearest[i], frequency[i]));
+            let others = each!(|i| _mm256_sub_epi32(_mm256_set1_epi32(LOW as i32), frequency[i]));
+            let base = each!(|i| _mm256_add_epi32(state[i], _mm256_srli_epi32::<16>(interval[i])));
+            let quotient =
+                each!(|i| _mm256_add_epi32(nearest[i], _mm256_cmpgt_epi32(product[i], state[i])));
+            let skipped = each!(|i| _mm256_mullo_epi32(quotient[i], others[i]));
+            *lanes = each!(|i| _mm256_add_epi32(base[i], skipped[i])).map(cast);
         }
         WINDOW - end
     });
