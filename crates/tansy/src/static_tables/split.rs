@@ -94,10 +94,12 @@ impl Splitter {
             self.parts.push(Part { chunk, size: 0.0, loss: f32::INFINITY });
             let may_sample = alike > 1
                 && bytes.len() >= CHUNK_LEN / 2
-                && (chunk == 0 || self.bears_sampling(chunk - 1, alike));
+                && (chunk == 0 || self.bears_sampling(estimator.backend, chunk - 1, alike));
             if may_sample {
                 self.histograms[chunk].sample(estimator.backend, bytes);
-                if self.measure(estimator, chunk) && (chunk > 0 || self.bears_sampling(0, alike)) {
+                if self.measure(estimator, chunk)
+                    && (chunk > 0 || self.bears_sampling(estimator.backend, 0, alike))
+                {
                     alike += usize::from(alike <= chunk);
                     continue;
                 }
@@ -118,8 +120,8 @@ impl Splitter {
     }
 
     /// Whether a table for `alike` chunks such as this one can be made from samples.
-    fn bears_sampling(&self, chunk: usize, alike: usize) -> bool {
-        let symbols = self.histograms[chunk].counts().iter().filter(|&&count| count > 0).count();
+    fn bears_sampling(&self, backend: Backend, chunk: usize, alike: usize) -> bool {
+        let symbols = symbols_in(backend, &self.histograms[chunk]);
         let size = self.parts[chunk].size;
         size >= MIN_SAMPLED_SIZE
             && symbols as f32 * SAMPLING_LOSS_A_SYMBOL <= size * alike as f32 * MAX_SAMPLING_LOSS
@@ -179,10 +181,7 @@ impl Splitter {
 pub(crate) fn plan_short(backend: Backend, data: &[u8], plan: &mut Plan) -> Option<()> {
     let mut histogram = Histogram::new();
     histogram.add_with(backend, data);
-    let symbols = backend.run(
-        #[inline(always)]
-        || histogram.counts().iter().filter(|&&count| count > 0).count(),
-    );
+    let symbols = symbols_in(backend, &histogram);
     // A few symbols that come often always shrink, and need no estimate.
     let (is_few, is_often) = (symbols <= FEW_SYMBOLS, data.len() >= 4 * symbols);
     let estimator = Estimator { backend, precision: MAX_PRECISION };
@@ -193,6 +192,14 @@ pub(crate) fn plan_short(backend: Backend, data: &[u8], plan: &mut Plan) -> Opti
     plan.segments.push(Segment::new(data.len(), 0));
     plan.tables.push(table::fit(backend, &histogram, SHORT_PRECISION - u32::from(is_few))?);
     Some(())
+}
+
+/// How many byte values occur.
+fn symbols_in(backend: Backend, histogram: &Histogram) -> usize {
+    backend.run(
+        #[inline(always)]
+        || histogram.counts().iter().filter(|&&count| count > 0).count(),
+    )
 }
 
 /// Whether `data`, estimated at `size` bytes, is not worth coding to find out.
