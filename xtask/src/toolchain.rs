@@ -10,6 +10,8 @@ use std::{
 
 use anyhow::{Context, Result, anyhow};
 
+use crate::workspace::output_of;
+
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 const DEBIAN_CLIPPY: &str = "/usr/bin/clippy-driver";
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
@@ -120,8 +122,7 @@ fn is_at_least(line: &str, oldest: &str) -> bool {
 
 /// What `program` prints, if it runs and succeeds.
 fn ask(program: impl AsRef<OsStr>, args: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(args).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    output_of(Command::new(program).args(args)).ok().map(|output| output.trim().to_owned())
 }
 
 #[cfg(test)]

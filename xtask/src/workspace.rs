@@ -32,3 +32,12 @@ pub fn step(what: &str, command: &mut Command) -> Result<()> {
     ensure!(status.success(), "failed to {what}");
     Ok(())
 }
+
+/// What a command prints, if it succeeds.
+pub fn output_of(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command.output().with_context(|| format!("cannot start {program}"))?;
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{program} failed: {errors}");
+    Ok(String::from_utf8(output.stdout)?)
+}

@@ -8,8 +8,8 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 
-use super::{VERSION, install, output_of, package};
-use crate::workspace::{cargo, root, step, target_dir};
+use super::{VERSION, install, package};
+use crate::workspace::{cargo, output_of, root, step, target_dir};
 
 const ADVICE: &str = "This task needs Linux, with cc, c++, pkg-config and Valgrind.
   Debian, Ubuntu:  apt-get install g++ pkg-config valgrind";

@@ -5,9 +5,9 @@ use std::{fs, path::PathBuf, process::Command};
 
 use anyhow::{Context, Result, bail};
 
-use super::{VERSION, output_of, package};
+use super::{VERSION, package};
 use crate::gen_tables::Difference;
-use crate::workspace::{cargo, step, target_dir};
+use crate::workspace::{cargo, output_of, step, target_dir};
 
 /// Other versions lay the header out differently.
 const CBINDGEN: &str = "0.29.4";

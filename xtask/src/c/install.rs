@@ -9,8 +9,8 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 
-use super::{VERSION, header, output_of, package};
-use crate::workspace::{cargo, root, step, target_dir};
+use super::{VERSION, header, package};
+use crate::workspace::{cargo, output_of, root, step, target_dir};
 
 pub fn release(prefix: &Path, libdir: &Path) -> Result<()> {
     let mut build = cargo();

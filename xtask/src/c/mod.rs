@@ -6,10 +6,10 @@ mod install;
 
 use std::{
     path::{self, PathBuf},
-    process::{Command, ExitCode},
+    process::ExitCode,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::workspace::root;
 
@@ -49,13 +49,4 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 
 fn package() -> PathBuf {
     root().join("crates/tansy-c")
-}
-
-/// What a command prints, if it succeeds.
-fn output_of(command: &mut Command) -> Result<String> {
-    let program = command.get_program().display().to_string();
-    let output = command.output().with_context(|| format!("cannot start {program}"))?;
-    let errors = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "{program} failed: {errors}");
-    Ok(String::from_utf8(output.stdout)?)
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::{all_found, bare, cargo};
 use crate::toolchain::{Toolchain, find_lld};
-use crate::workspace::{self, root, step, target_dir};
+use crate::workspace::{self, output_of, root, step, target_dir};
 
 pub const TARGETS: [&str; 2] = [bare::CORTEX_M0, bare::CORTEX_M4F];
 /// The lints of the workspace miss the code for the board, which is the same for every target.
@@ -66,9 +66,7 @@ fn host(triple: &str) -> Result<Command> {
 
 /// The installed emulator, or else the one that `.ci/install` has unpacked.
 fn find_emulator() -> Result<PathBuf> {
-    let runs = |program: &PathBuf| {
-        Command::new(program).arg("--version").output().is_ok_and(|answer| answer.status.success())
-    };
+    let runs = |program: &PathBuf| output_of(Command::new(program).arg("--version")).is_ok();
     let places = [EMULATOR.into(), target_dir().join("qemu/usr/bin").join(EMULATOR)];
     places.into_iter().find(runs).with_context(|| {
         format!(
